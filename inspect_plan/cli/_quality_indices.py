@@ -5,12 +5,12 @@ from typing import Annotated
 from typer import Option
 
 from inspect_plan import quality
+from inspect_plan._checks import require_finite
 from inspect_plan.cli._options import Json, parse_number
 from inspect_plan.cli._output import number, print_table, probability
 from inspect_plan.cli._quality_shared import distribution_option, parse_distribution, show, show_distributions
 from inspect_plan.errors import InputError, located
 from inspect_plan.probability import Normal
-from inspect_plan.quality import require_finite
 
 
 def target(

@@ -1,13 +1,12 @@
 """The numbers of a POD curve or a sizing error, which may be constants or random."""
 
-import math
 from types import MappingProxyType
 from typing import ClassVar
 
 import numpy as np
 
 from inspect_plan._arrays import Array
-from inspect_plan.errors import InputError
+from inspect_plan._checks import require_finite, require_positive
 from inspect_plan.probability import Values, as_quantity, evaluate
 
 #: Stands for the values of a model whose numbers are all constants.
@@ -34,10 +33,8 @@ class HasNumbers:
                 self._check_number(name, float(number))
 
     def _check_number(self, name: str, number: float) -> None:
-        if not math.isfinite(number):
-            raise InputError(f"{name} is {number}. Give a finite number.")
-        if name in self._positive and number <= 0:
-            raise InputError(f"{name} is {number:g}. Give a number above zero.")
+        require = require_positive if name in self._positive else require_finite
+        require(**{name: number})
 
     def _number(self, name: str, values: Values) -> Array:
         """The number for each sample; NaN, which marks the model as undefined, where it is out of range."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from inspect_plan._arrays import Array, as_array, floored_log
+from inspect_plan._checks import require_non_negative, require_probability
 from inspect_plan.errors import InputError, located, unknown_name
 from inspect_plan.inspection._numbers import NO_VALUES
 from inspect_plan.inspection._pod import POD, SMALLEST_SIZE
@@ -61,12 +62,11 @@ class Technique:
     ) -> None:
         if not (sizing is None or isinstance(sizing, Sizing)):
             raise InputError(f"sizing is {sizing!r}. Give FactorSizing(cov=...) or AdditiveSizing(std=...).")
-        if not 0 <= false_call < 1:
-            raise InputError(
-                f"false_call is {false_call:g}. Give a probability below 1, such as 0.05 for 5%."
-            )
-        if cost is not None and not 0 <= cost < math.inf:
-            raise InputError(f"cost is {cost:g}. Give a finite price of zero or more.")
+        require_probability(false_call=false_call)
+        if false_call == 1:
+            raise InputError("false_call is 1, so every inspection is a find. Write 1% as 0.01.")
+        if cost is not None:
+            require_non_negative(cost=cost)
         if dimension not in _DIMENSIONS:
             raise unknown_name("dimension", str(dimension), _DIMENSIONS)
         vars(self).update(

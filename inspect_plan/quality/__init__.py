@@ -54,4 +54,3 @@ else:
 if TYPE_CHECKING:  # for the other packages, not for users
     from inspect_plan.quality._capacity import MODELS as MODELS
     from inspect_plan.quality._capacity import price_of_quality as price_of_quality
-    from inspect_plan.quality._checks import require_finite as require_finite

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from inspect_plan._checks import require_between, require_positive
 from inspect_plan._results import OPTIONAL, Reportable
 from inspect_plan.errors import InputError
-from inspect_plan.quality._checks import require_between, require_positive
 from inspect_plan.quality._targets import LARGEST_BETA
 
 # For lognormal R and S, ln(factor) = β √(ζ_R² + ζ_S²) + c (ζ_R² - ζ_S²). These are the values of c.

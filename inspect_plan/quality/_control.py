@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from inspect_plan._arrays import Array, as_array
-from inspect_plan.errors import InputError, located
-from inspect_plan.probability import Distribution, Truncated, log_normal_interval
-from inspect_plan.quality._checks import (
-    checked_distribution,
+from inspect_plan._checks import (
     require_count,
     require_finite,
     require_positive,
     require_probability,
 )
+from inspect_plan.errors import InputError, located
+from inspect_plan.probability import Distribution, Truncated, log_normal_interval
+from inspect_plan.quality._arguments import checked_distribution
 from inspect_plan.quality._density import Density, NothingLeftError, mixture, reweighted
 
 _ROUNDING = 1e-6  # of probabilities that should add up to 1

@@ -9,15 +9,15 @@ import numpy as np
 from scipy import special
 
 from inspect_plan._arrays import Array, as_array
-from inspect_plan._results import Reportable
-from inspect_plan.errors import InputError, NoAnswerError, located
-from inspect_plan.probability import beta_from_pf, log_normal_pdf
-from inspect_plan.quality._checks import (
+from inspect_plan._checks import (
     require_between,
     require_finite,
     require_non_negative,
     require_probability,
 )
+from inspect_plan._results import Reportable
+from inspect_plan.errors import InputError, NoAnswerError, located
+from inspect_plan.probability import beta_from_pf, log_normal_pdf
 from inspect_plan.quality._targets import LARGEST_BETA
 from inspect_plan.reliability import Analysis, Differences, Problem, Result
 

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from inspect_plan._arrays import Array, as_array
+from inspect_plan._checks import require_between
 from inspect_plan.probability import Distribution, Weibull, log_complement, standard_from_tails
-from inspect_plan.quality._checks import checked_distribution, require_between
+from inspect_plan.quality._arguments import checked_distribution
 
 _WIDEST_SHAPE = 0.1  # below it, count^(1/shape) can overflow
 

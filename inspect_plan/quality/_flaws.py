@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from inspect_plan._arrays import Array, as_array
+from inspect_plan._checks import require_positive, require_probability
 from inspect_plan.errors import InputError
 from inspect_plan.inspection import POD, Technique
 from inspect_plan.probability import Distribution, names_in
-from inspect_plan.quality._checks import checked_distribution, require_positive, require_probability
+from inspect_plan.quality._arguments import checked_distribution
 from inspect_plan.quality._density import reweighted
 from inspect_plan.quality._extremes import LargestOfPoisson
 

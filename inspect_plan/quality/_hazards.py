@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from inspect_plan._checks import require_non_negative
 from inspect_plan._results import Reportable
 from inspect_plan.errors import InputError, located, unknown_name
 from inspect_plan.probability import check_name
-from inspect_plan.quality._checks import checked_distribution, require_non_negative
+from inspect_plan.quality._arguments import checked_distribution
 from inspect_plan.quality._human_error import HumanError
 from inspect_plan.reliability import LimitState, Problem, failure_probability
 

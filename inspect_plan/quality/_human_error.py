@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from inspect_plan._arrays import Array, as_array
+from inspect_plan._checks import require_non_negative, require_positive, require_probability
 from inspect_plan.errors import InputError, located, unknown_name
 from inspect_plan.probability import (
     Distribution,
@@ -21,7 +22,6 @@ from inspect_plan.probability import (
     log_complement,
     normal_quadrature,
 )
-from inspect_plan.quality._checks import require_non_negative, require_positive, require_probability
 from inspect_plan.quality._targets import LARGEST_BETA
 from inspect_plan.reliability import LimitState
 

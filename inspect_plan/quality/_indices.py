@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from inspect_plan._arrays import Array, as_array
-from inspect_plan._results import Reportable
-from inspect_plan.errors import InputError
-from inspect_plan.probability import Distribution, Exponential, Gamma, Lognormal, Normal, beta_from_pf
-from inspect_plan.quality._checks import (
+from inspect_plan._checks import (
     require_finite,
     require_non_negative,
     require_positive,
     require_probability,
 )
+from inspect_plan._results import Reportable
+from inspect_plan.errors import InputError
+from inspect_plan.probability import Distribution, Exponential, Gamma, Lognormal, Normal, beta_from_pf
 from inspect_plan.reliability import Problem, ProblemModel, linearised
 
 _ROUNDING = 1e-9

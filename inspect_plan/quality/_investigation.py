@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from inspect_plan._arrays import Array, as_array
+from inspect_plan._checks import LARGEST_NUMBER, require_positive
 from inspect_plan.errors import InputError
 from inspect_plan.probability import Distribution, Normal, as_distribution, log_normal_pdf
-from inspect_plan.quality._checks import LARGEST_NUMBER, checked_distribution, require_positive
+from inspect_plan.quality._arguments import checked_distribution
 from inspect_plan.quality._density import Density, log_mixture, quantile_nodes, reweighted
 
 _REACH = 10.0  # of the integral over the mean, in standard normal space: it leaves out 1e-23

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from inspect_plan._arrays import as_array
+from inspect_plan._checks import require_between, require_finite
 from inspect_plan._results import HIDDEN, Reportable
 from inspect_plan.errors import InputError, unknown_name
 from inspect_plan.probability import RandomVector
-from inspect_plan.quality._checks import require_between, require_finite
 from inspect_plan.reliability import Problem, design_directions, failure_probability, least_cost_design
 from inspect_plan.reliability.first_order import FIRST_ORDER_METHODS
 

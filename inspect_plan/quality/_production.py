@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from inspect_plan._arrays import Array, as_array
-from inspect_plan.errors import InputError
-from inspect_plan.probability import Distribution, Normal, log_normal_pdf
-from inspect_plan.quality._checks import (
+from inspect_plan._checks import (
     require_between,
     require_count,
     require_finite,
     require_non_negative,
     require_positive,
 )
+from inspect_plan.errors import InputError
+from inspect_plan.probability import Distribution, Normal, log_normal_pdf
 from inspect_plan.quality._density import Density, log_mixture, quantile_nodes
 
 _LONGEST_INTERVAL = 10_000

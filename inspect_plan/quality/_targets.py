@@ -4,8 +4,8 @@ import math
 
 from scipy import special
 
+from inspect_plan._checks import require_between, require_positive
 from inspect_plan.errors import InputError, unknown_name
-from inspect_plan.quality._checks import require_between, require_positive
 
 #: Φ(-37) is about the smallest probability that a float holds.
 LARGEST_BETA = 37.0

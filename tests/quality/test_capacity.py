@@ -103,9 +103,9 @@ def test_cheapest_pair_under_prices_with_steps():
     [
         ({"beta": 3, "factor": 2}, "exactly three"),
         ({"beta": 3, "factor": 2, "resistance_cov": 0.1, "load_cov": 0.1}, "exactly three"),
-        ({"beta": -1, "factor": 2, "load_cov": 0.1}, "'beta'"),
-        ({"beta": 3, "factor": math.nan, "load_cov": 0.1}, "'factor'"),
-        ({"beta": 3, "factor": 2, "load_cov": 15}, "'load_cov'"),
+        ({"beta": -1, "factor": 2, "load_cov": 0.1}, "beta is"),
+        ({"beta": 3, "factor": math.nan, "load_cov": 0.1}, "factor is"),
+        ({"beta": 3, "factor": 2, "load_cov": 15}, "load_cov is"),
         ({"factor": 2, "resistance_cov": 0, "load_cov": 0}, "nothing is random"),
         ({"beta": 3, "factor": 2, "load_cov": 0.1, "model": "lognormal"}, "lognormal_m"),
         ({"beta": 1, "factor": 4, "load_cov": 0.1, "model": "lognormal_modal"}, "every 'resistance_cov'"),

@@ -157,7 +157,7 @@ def test_no_design_meets_the_target():
 @pytest.mark.parametrize(
     ("call", "named"),
     [
-        (lambda: Effort(cost=-1, upper=1), "'cost'"),
+        (lambda: Effort(cost=-1, upper=1), "cost is"),
         (lambda: Effort(cost=1, upper=0), "'upper'"),
         (lambda: Risk(failure=0.1), "'failure'"),
         (lambda: best_effort({"hour": HOURS["hours"]}, {"a": Risk(failure=CHECKED)}), "'hour'"),

@@ -53,7 +53,7 @@ def test_deepest_flaw_of_a_partly_inspected_weld(study_with):
         (f"{FLAWS}, mean = 1", "Move it into size"),
         (f"{FLAWS}, rate = 2", "'rate' and 'length'"),
         (f"{FLAWS}, coverage = 0.5", "Name the 'technique'"),
-        (f'{FLAWS}, technique = "shop", coverage = 50', "'coverage'"),
+        (f'{FLAWS}, technique = "shop", coverage = 50', "coverage is"),
         (f'{FLAWS}, rate = "q", length = 1', "rate: 'q' is a random variable"),
         ('distribution = "exponential", mean = 1, technique = "shop"', "belongs to"),
     ],

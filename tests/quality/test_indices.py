@@ -109,15 +109,15 @@ def test_event_streams_against_simulation():
     [
         (lambda: quality.target_beta("severe"), "consequence"),
         (lambda: quality.target_beta("large", "low"), "cost_of_safety"),
-        (lambda: quality.convert_beta(3, to_period=0), "'to_period'"),
-        (lambda: quality.cornell_index(mean=1, std=0), "'std'"),
+        (lambda: quality.convert_beta(3, to_period=0), "to_period is"),
+        (lambda: quality.cornell_index(mean=1, std=0), "std is"),
         (lambda: quality.sum_of([Gamma(shape=1, scale=1), Gamma(shape=1, scale=2)]), "no closed form"),
         (lambda: quality.sum_of([Exponential(mean=2, std=1), Exponential(mean=1)]), "no closed form"),
         (lambda: quality.sum_of([stats.poisson(1)], weights=[2]), "'weights'"),
         (lambda: quality.sum_of([UNIT, UNIT], weights=[1]), "'weights'"),
         (lambda: quality.sum_of([UNIT, UNIT], correlation=[[1, 2], [2, 1]]), "'correlation'"),
         (lambda: quality.product_of([UNIT]), "'factors'"),
-        (lambda: quality.weakest_link(UNIT, 0), "'count'"),
+        (lambda: quality.weakest_link(UNIT, 0), "count is"),
         (lambda: quality.event_streams({"fire": (1, 2)}), "probability of fire"),
     ],
 )
