@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from inspect_plan._lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from inspect_plan.planning._plan import compare_plans as compare_plans
+    from inspect_plan.planning._compare import compare_plans as compare_plans
     from inspect_plan.planning._plan import plan as plan
     from inspect_plan.planning._result import Plan as Plan
     from inspect_plan.planning.fleet import Fleet as Fleet

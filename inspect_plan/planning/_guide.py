@@ -55,7 +55,7 @@ class Guide:
         self.failures = self._fit(self._of_failure(lambda history: 0.0), self.posterior)
         self._broad = [fit.proposal for fit in (self.posterior, self.failures) if fit is not None]
         self.proposal: Mixture = combine(self._broad)
-        self.lines: Lines | None = None
+        self._lines: tuple[Lines, Mixture] | None = None
         self._survivors: Fit | None = None
 
     def new_seed(self) -> int:
@@ -67,7 +67,10 @@ class Guide:
 
     def stream(self) -> Stream:
         """A new stream of the points that measure annual probabilities best."""
-        return self.draws().take if self.lines is None else self.lines.stream(self.new_seed())
+        return self.draws().take if self._lines is None else self._along(*self._lines)
+
+    def _along(self, lines: Lines, proposal: Mixture) -> Stream:
+        return lines.stream(Draws(proposal, seed=self.new_seed()))
 
     def realise(self, u: Array) -> History:
         """The histories at points of any shape (..., dimension)."""
@@ -110,14 +113,14 @@ class Guide:
             shares = risk.annual_error / np.fmax(risk.annual, level_of(risk, target))
             return float(np.mean(np.nan_to_num(shares, nan=1.0) ** 2))
 
-        self.lines = None
+        self._lines = None
         if self._dimension == 1:  # all lines would be one, and their scatter would hide a misplaced cut
             return
         fits = [fit for fit in (self.failures, self.posterior, self._survivors) if fit is not None]
         lines = fit_lines(self._log_age, fits, self.timeline, self._start)
         # Lines lose where a precise reading leaves less room than one of their pieces.
-        if lines is not None and error(lines.stream(self.new_seed())) < _ODDS * error(self.draws().take):
-            self.lines = lines
+        if lines is not None and error(self._along(*lines)) < _ODDS * error(self.draws().take):
+            self._lines = lines
 
     def _log_age(self, u: Array) -> Array:
         with np.errstate(all="ignore"):

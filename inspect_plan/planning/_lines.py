@@ -8,6 +8,7 @@ stratified sampling: it is unbiased wherever the cuts fall, and good cuts leave 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -38,27 +39,32 @@ class Lines:
         Gives the logarithm of the age at failure at points (..., d), with the same leading shape.
     basis
         Orthonormal rows. The last is the direction of the lines, in which life grows.
-    proposal
-        For a line's coordinates along the other rows, and a last one that places its samples in their pieces.
-    scan
-        The places along a line at which its life is first looked at.
-    cuts
-        The logarithms of the ages at which it is cut.
+    span
+        The first and the last place along a line at which its life is looked at.
+    in_service, beyond
+        The ages at which it is cut, rising: up to the end of service, and after it.
     """
 
     log_age: Callable[[Array], Array]
     basis: Array
-    proposal: Mixture
-    scan: Array
-    cuts: Array
+    span: tuple[float, float]
+    in_service: Array
+    beyond: Array
 
-    def stream(self, seed: int) -> Stream:
-        """Like `Draws.take`, with a line for every `_POINTS_OF_A_LINE` points asked for."""
-        draws = Draws(self.proposal, seed=seed)
+    @cached_property
+    def _cuts(self) -> Array:
+        return as_array(np.log(np.concatenate([self.in_service, self.beyond])))
+
+    def stream(self, draws: Draws) -> Stream:
+        """Like `draws.take`, with a line for every `_POINTS_OF_A_LINE` points asked for."""
         return lambda count: self.samples(*draws.take(max(1, count // _POINTS_OF_A_LINE)))
 
     def samples(self, z: Array, log_weight: Array) -> tuple[Array, Array]:
-        """Points (groups, lines × pieces, d) and log weights, from the proposal's (groups, lines, d)."""
+        """Points (groups, lines × pieces, d) and log weights.
+
+        `z` is (groups, lines, d): a line's coordinates along the other rows of the basis, and a last one that
+        places its samples in their pieces.
+        """
         feet = z[..., :-1].reshape(log_weight.size, -1) @ self.basis[:-1]
         ends = np.pad(self._places_of_cuts(feet), ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
         tails, share = special.ndtr(-np.abs(ends)), special.ndtr(z[..., -1]).reshape(-1, 1)
@@ -76,16 +82,16 @@ class Lines:
 
     def _bounded_log_age(self, feet: Array, along: Array) -> Array:
         log_age = self.log_age(self._points(feet, along))
-        return as_array(np.fmin(np.fmax(log_age, self.cuts[0] - 5), self.cuts[-1] + 2))
+        return as_array(np.fmin(np.fmax(log_age, self._cuts[0] - 5), self._cuts[-1] + 2))
 
     def _places_of_cuts(self, feet: Array) -> Array:
         """By interpolation: first in the scan, and then also between the places found for some cuts."""
-        places = np.broadcast_to(self.scan, (len(feet), len(self.scan)))
+        places = np.broadcast_to(np.linspace(*self.span, _SCAN), (len(feet), _SCAN))
         seen = self._bounded_log_age(feet, places)
-        more = _interpolated(self.cuts[: -len(_SURVIVORS)][::-_CUTS_BETWEEN_LOOKS], seen, places)
+        more = _interpolated(np.log(self.in_service)[::-_CUTS_BETWEEN_LOOKS], seen, places)
         places, seen = np.hstack([places, more]), np.hstack([seen, self._bounded_log_age(feet, more)])
         order = np.argsort(places, axis=1)
-        return _interpolated(self.cuts, *(np.take_along_axis(a, order, axis=1) for a in (seen, places)))
+        return _interpolated(self._cuts, *(np.take_along_axis(a, order, axis=1) for a in (seen, places)))
 
 
 def _interpolated(levels: Array, seen: Array, places: Array) -> Array:
@@ -97,12 +103,17 @@ def _interpolated(levels: Array, seen: Array, places: Array) -> Array:
     return as_array(first + share * (last - first))
 
 
+def basis_along(direction: Array) -> Array:
+    """Orthonormal rows, of which the last is this unit vector."""
+    return np.vstack([np.linalg.qr(direction[:, None], mode="complete")[0].T[1:], direction])
+
+
 def fit_lines(
     log_age: Callable[[Array], Array], fits: Sequence[Fit], timeline: Timeline, start: float
-) -> Lines | None:
-    """Lines through the points of some fits, of which the first is of the failures; None if life is flat.
+) -> tuple[Lines, Mixture] | None:
+    """Lines through the points of some fits, and a proposal for them; None if life is flat.
 
-    `start` is the time in service from which the age counts.
+    The first fit is of the failures. `start` is the time in service from which the age counts.
     """
     failures = fits[0]
     ages, weights = log_age(failures.points), failures.weights
@@ -113,23 +124,21 @@ def fit_lines(
     if not np.linalg.norm(slope) > 1e-6:
         return None
     direction = slope / np.linalg.norm(slope)
-    basis = np.vstack([np.linalg.qr(direction[:, None], mode="complete")[0].T[1:], direction])
+    basis = basis_along(direction)
 
     # One Gaussian for each: a finer mixture would break up the Sobol sequence, and lose more than it gains.
     parts = [_across(fit, basis) for fit in fits]
     proposal = Mixture.of([*parts, *Mixture.prior(len(basis)).parts], [6, *[1] * len(fits)])
     places = np.concatenate([fit.points[fit.weights > 1e-3] @ direction for fit in fits])
-    years = timeline.ends[:: -int(np.ceil(len(timeline.ends) / _MOST_YEARS))][::-1]
-    cuts = np.concatenate(
-        [np.append(timeline.now, years) - start, np.multiply(_SURVIVORS, years[-1] - start)]
-    )
-    return Lines(
+    cuts = np.append(timeline.now, timeline.some_ends(_MOST_YEARS)) - start
+    lines = Lines(
         log_age=log_age,
         basis=basis,
-        proposal=proposal,
-        scan=np.linspace(places.min() - 2, places.max() + 1, _SCAN),
-        cuts=np.log(cuts[cuts > 0]),
+        span=(places.min() - 2, places.max() + 1),
+        in_service=cuts[cuts > 0],
+        beyond=np.multiply(_SURVIVORS, cuts[-1]),
     )
+    return lines, proposal
 
 
 def _across(fit: Fit, basis: Array) -> Gaussian:

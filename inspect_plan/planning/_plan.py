@@ -1,7 +1,7 @@
-"""`plan` and `compare_plans`."""
+"""`plan`: from a study and a strategy to a `Plan`."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,15 +9,14 @@ from numpy.typing import ArrayLike
 
 from inspect_plan._arrays import as_array
 from inspect_plan.errors import InputError, unknown_name
+from inspect_plan.planning._doubts import doubts
 from inspect_plan.planning._inputs import Entry
 from inspect_plan.planning._next import Step, next_steps
-from inspect_plan.planning._paths import Schedule, Visit
+from inspect_plan.planning._paths import Visit
 from inspect_plan.planning._planner import Planner
 from inspect_plan.planning._pricing import COSTS, PF, REPAIRS, Policy
 from inspect_plan.planning._result import Plan
 from inspect_plan.planning._risk import Risk
-from inspect_plan.planning._sampler import SETTLED
-from inspect_plan.planning._timeline import is_open
 from inspect_plan.reliability.sampling import check_sampling
 from inspect_plan.updating import Study
 
@@ -94,7 +93,7 @@ def plan(
     if strategy not in ("threshold", "schedule"):
         planner.aim_at(policy.schedule)
     risk = planner.risks.risk(policy.schedule)
-    lost, costs = _first_year_lost(planner, risk), _costs(planner, policy)
+    lost, costs = planner.timeline.first_over(risk.annual, planner.target), cost_fields(planner, policy)
     steps = next_steps(planner, policy, strategy)
     return Plan(
         strategy=strategy,
@@ -103,7 +102,7 @@ def plan(
         infeasible_from=lost,
         now=planner.timeline.now,
         overdue=planner.overdue,
-        inspections=_frame(study, _columns(policy.schedule)),
+        inspections=_frame(study, visit_columns(policy.schedule)),
         curve=_curve(planner, risk),
         next_steps=_frame(
             study, {k: [getattr(step, k) for step in steps] for k in Step._fields}, "following_"
@@ -111,73 +110,13 @@ def plan(
         repair_above=None if planner.settings.repair_above is None else size,
         after_repair=_after_repair(study, policy),
         samples=planner.risks.samples,
-        warnings=(*planner.warnings, *_doubts(planner, strategy, policy, size, risk, costs)),
+        warnings=(*planner.warnings, *doubts(planner, strategy, policy, size, risk, costs)),
         unit=study.calendar.unit,
         **costs,
     )
 
 
-def compare_plans(
-    study: Study, *, hold_target: bool = True, tolerance: float = 0.01, seed: int = 0
-) -> "DataFrame":
-    """Every strategy beside doing nothing. The arguments are those of `plan`, and the study needs costs.
-
-    Returns
-    -------
-    DataFrame
-        For each `strategy`: `feasible`, the `times` and `techniques` of its inspections, `expected_cost`
-        and `cost_error`, the parts `inspection`, `repair` and `failure`, `service_pf`, and the `value` of
-        the inspections with its `value_error`: what they save against doing nothing. A study with a repair
-        rule adds `repair_above`. `attrs["warnings"]` holds the reasons for doubt.
-    """
-    import pandas as pd
-
-    check_sampling(tolerance=tolerance, seed=seed)
-    planner = Planner(
-        study, entries=None, priced=True, hold_target=hold_target, tolerance=tolerance, seed=seed
-    )
-    strategies = STRATEGIES if planner.target else STRATEGIES[1:]
-    # Last to first, so that a plan with too many dates for `adaptive` is refused at once.
-    policies = {strategy: planner.policy(strategy) for strategy in reversed(strategies)}
-    policies["nothing"] = Policy(()), math.nan
-    rows: list[dict[str, Any]] = []
-    priced: dict[tuple[Schedule, ...], dict[str, Any]] = {}
-    warnings = list(planner.warnings)
-    for strategy, (policy, size) in reversed(policies.items()):
-        if policy.schedules() not in priced:  # strategies that agree get the same price
-            planner.aim_at(policy.schedule)
-            priced[policy.schedules()] = _costs(planner, policy)
-        costs, columns = priced[policy.schedules()], _columns(policy.schedule)
-        nothing = rows[0] if rows else costs
-        rows.append(
-            {
-                "strategy": strategy,
-                "feasible": not planner.risks.excess(policy.schedule)
-                and planner.rules.permits(columns["time"]),
-                "times": tuple(columns["time"]),
-                "techniques": tuple(columns["technique"]),
-                **({} if planner.settings.repair_above is None else {"repair_above": size}),
-                **{key: costs[key] for key in ("expected_cost", "cost_error")},
-                **costs["costs"],
-                "service_pf": costs["service_pf"],
-                "value": nothing["expected_cost"] - costs["expected_cost"],
-                "value_error": math.hypot(nothing["cost_error"], costs["cost_error"])
-                if policy.schedule
-                else 0.0,
-            }
-        )
-        warnings += _about_cost(planner, strategy, costs)
-    table = pd.DataFrame(rows)
-    table.attrs["warnings"] = tuple(warnings)
-    return table
-
-
-def _first_year_lost(planner: Planner, risk: Risk) -> float | None:
-    lost = planner.timeline.ends[risk.annual > (planner.target or math.inf)]
-    return float(lost[0]) if lost.size else None
-
-
-def _costs(planner: Planner, policy: Policy) -> dict[str, Any]:
+def cost_fields(planner: Planner, policy: Policy) -> dict[str, Any]:
     """The fields of a `Plan` that need prices."""
     if planner.prices is None:
         return {}
@@ -192,7 +131,8 @@ def _costs(planner: Planner, policy: Policy) -> dict[str, Any]:
     }
 
 
-def _columns(visits: Iterable[Visit]) -> dict[str, Any]:
+def visit_columns(visits: Iterable[Visit]) -> dict[str, Any]:
+    """The `time` and the `technique` of each."""
     listed = list(visits)
     return {
         "time": [visit.time for visit in listed],
@@ -226,65 +166,4 @@ def _after_repair(study: Study, policy: Policy) -> "DataFrame | None":
     if policy.after_repair is None:
         return None
     pairs = [(time, visit) for time in policy.times() for visit in policy.after_repair[time]]
-    return _frame(study, {"repair_time": [time for time, _ in pairs], **_columns(v for _, v in pairs)})
-
-
-def _doubts(
-    planner: Planner, strategy: str, policy: Policy, size: float, risk: Risk, costs: Mapping[str, Any]
-) -> Iterator[str]:
-    risks, timeline = planner.risks, planner.timeline
-    if planner.study.calendar.unit == "cycles":
-        yield f"The study counts cycles, so a 'year' of this plan is one step: {timeline.year:g} cycles."
-    if strategy == "schedule":
-        yield from _about_rules(planner, policy.schedule)
-    elif planner.is_inspected_now and planner.needs_first_date and timeline.dates[0] == timeline.now:
-        yield (
-            f"The target needs a second inspection at {timeline.now:g}, the time of the last record. "
-            "If a crack was found, size it or repair it now."
-        )
-    if not risk.reached.all():
-        yield (
-            f"The plan ends at {timeline.starts[risk.reached == 0][0]:g}: by then the crack is all but "
-            "certain to have been found, or to have failed. Enter what the inspections show, and plan again."
-        )
-    if policy.unsafe_repairs:
-        times = ", ".join(f"{time:g}" for time in policy.unsafe_repairs)
-        yield f"After a repair at {times}, no schedule was found that holds the target for the new crack."
-    close = risks.doubtful_year(risk)
-    if strategy == "threshold" and planner.walk(size).closest < SETTLED:
-        close = planner.walk(size).closest_time
-    if close is not None:
-        yield (
-            f"At about {close:g}, the annual probability is too close to the target for {risks.samples:,} "
-            "samples to tell them apart. Another seed may decide the other way."
-        )
-    if (error := risks.relative_error(risk)) > planner.tolerance:
-        yield (
-            f"The annual probabilities have errors of up to {100 * error:.2g}% after {risks.samples:,} "
-            f"samples, above the tolerance of {100 * planner.tolerance:.2g}%."
-        )
-    if strategy == "threshold" and _first_year_lost(planner, risk) is not None:
-        for survey in planner.surveys(size):
-            if not risks.excess(tuple(Visit(time, survey) for time in timeline.dates.tolist())):
-                yield (
-                    f"Inspecting earlier than needed, with {survey.technique.name} on every open date, would "
-                    "hold the target. With costs, the strategy optimal finds the cheapest plan that does."
-                )
-                break
-    yield from _about_cost(planner, strategy, costs)
-
-
-def _about_rules(planner: Planner, schedule: Schedule) -> Iterator[str]:
-    settings, times = planner.settings, [visit.time for visit in schedule]
-    if not planner.rules.permits(times):
-        yield "The schedule misses a fixed date of the study's plan, or passes its longest interval."
-    others = np.setdiff1d(times, planner.rules.fixed)
-    closed = [f"{time:g}" for time in others[~is_open(others, settings, planner.study.calendar)]]
-    if closed:
-        yield f"The study's plan does not allow an inspection at {', '.join(closed)}."
-
-
-def _about_cost(planner: Planner, strategy: str, costs: Mapping[str, Any]) -> Iterator[str]:
-    if costs and costs["cost_error"] > planner.tolerance * costs["expected_cost"]:
-        share = costs["cost_error"] / costs["expected_cost"]
-        yield f"The cost of '{strategy}' has an error of {100 * share:.2g}%, which is above the tolerance."
+    return _frame(study, {"repair_time": [time for time, _ in pairs], **visit_columns(v for _, v in pairs)})

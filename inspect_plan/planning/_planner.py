@@ -156,17 +156,10 @@ class Planner:
         return self.risks.excess((), (starts >= dates[0]) & (starts < dates[1])) > 0
 
     @property
-    def is_inspected_now(self) -> bool:
-        """Whether an inspection is recorded at the start of the plan."""
-        now, records = self.rules.now, self.study.records
-        return any(tidy(record.time) == now and record.result != "survived" for record in records)
-
-    @property
     def overdue(self) -> bool:
         """Whether an inspection is needed now, and none is recorded then."""
-        if self.is_inspected_now:
-            return False
-        return self.needs_first_date and (self.rules.lapsed or bool(self.rules.dates[0] == self.rules.now))
+        dates = self.rules.dates.tolist()
+        return bool(dates) and self.rules.is_overdue(dates[0]) and self.needs_first_date
 
     def policy(self, strategy: str) -> tuple[Policy, float]:
         """The policy of a strategy, and its repair size."""

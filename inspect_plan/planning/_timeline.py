@@ -47,6 +47,8 @@ class Timeline:
         The latest time for the first inspection under `longest`.
     lapsed
         Whether `longest` had run out before `now`. The first date is then `due`.
+    is_inspected_now
+        Whether an inspection is recorded at `now`.
     """
 
     now: float
@@ -60,6 +62,7 @@ class Timeline:
     longest: float = math.inf
     due: float = math.inf
     lapsed: bool = False
+    is_inspected_now: bool = False
 
     @cached_property
     def edges(self) -> Array:
@@ -76,6 +79,19 @@ class Timeline:
     def permits(self, times: Sequence[float]) -> bool:
         """Whether inspections at these times keep the fixed dates and the longest interval."""
         return all(t <= self.latest(s) for s, t in zip([None, *times], [*times, self.end], strict=True))
+
+    def is_overdue(self, needed: float) -> bool:
+        """Whether a first inspection that is needed on that date is one that is already owed."""
+        return not self.is_inspected_now and (self.lapsed or needed == self.now)
+
+    def first_over(self, annual: Array, target: float | None) -> float | None:
+        """The end of the first year whose annual probability passes the target, if one does."""
+        over = self.ends[annual > (target or math.inf)]
+        return float(over[0]) if over.size else None
+
+    def some_ends(self, most: int) -> Array:
+        """At most so many of the `ends`, evenly spaced and with the last one."""
+        return self.ends[:: -math.ceil(len(self.ends) / most)][::-1]
 
     def after(self, time: float) -> Timeline:
         """What is left once the hot spot has been inspected at that time."""
@@ -115,9 +131,9 @@ def timeline_of(study: Study, *, now: float | None = None, also: Sequence[float]
     # The year that is running at `now` began on the regular date before it.
     ends[0] = tidy(math.floor(now / fine + 1e-9) * fine + year)
     count = int(np.searchsorted(ends, end)) + 1  # later years would be parts of the last one
-    inspected = max((record.time for record in study.records if record.result != "survived"), default=0.0)
+    inspected = [record.time for record in study.records if record.result != "survived"]
     longest = settings.longest_interval or math.inf
-    due = float(tidy(inspected + longest))
+    due = float(tidy(max(inspected, default=0.0) + longest))
     timeline = Timeline(
         now=now,
         end=end,
@@ -130,6 +146,7 @@ def timeline_of(study: Study, *, now: float | None = None, also: Sequence[float]
         longest=longest,
         due=float(dates[0]) if due < now and dates.size else due,
         lapsed=due < now,
+        is_inspected_now=now in tidy(inspected),
     )
     _check_interval(timeline)
     return timeline
@@ -187,8 +204,8 @@ def _dates(
         )
     fixed = tidy(settings.fixed)
     fixed = fixed[(fixed >= now) & (fixed < end)]
-    for time in fixed[_within(fixed, settings.barred, slack)]:
-        raise InputError(f"plan.fixed: {time:g} is also barred, which leaves no plan. Remove it from one.")
+    if (both := fixed[_within(fixed, settings.barred, slack)]).size:
+        raise InputError(f"plan.fixed: {both[0]:g} is also barred, which leaves no plan. Remove it from one.")
     return np.union1d(dates[~_within(dates, fixed.tolist(), slack)], fixed), tuple(fixed.tolist())
 
 

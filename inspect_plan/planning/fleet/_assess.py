@@ -3,19 +3,19 @@
 import dataclasses
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from inspect_plan._arrays import Array, as_array
 from inspect_plan.errors import InputError, NoAnswerError
-from inspect_plan.planning._paths import Paths, Schedule, grown, joined
+from inspect_plan.planning._paths import Paths, grown, joined
 from inspect_plan.planning._planner import Planner
 from inspect_plan.planning._risk import error_of, ratio_of_sums
 from inspect_plan.planning._threshold import Walk, walk
-from inspect_plan.planning._timeline import Timeline, tidy
+from inspect_plan.planning._timeline import Timeline
 from inspect_plan.planning.fleet._cracks import NO_NODES, LineStream, Sample, log_sum
 from inspect_plan.planning.fleet._member import REPLICATES, Member, Spot
+from inspect_plan.planning.fleet._outcome import Outcome, allowed_error
 from inspect_plan.planning.fleet._pilot import Pilot, pilot
 from inspect_plan.planning.fleet._spread import Moments
 from inspect_plan.reliability.sampling import NoFailureError
@@ -29,48 +29,6 @@ _SETTLED = 3.0
 _FEWEST_FAILURES = 600
 #: With one variable, all replicates can miss a misplaced cut. At 95% it hides 3 samples: 2 errors of this.
 _UNSEEN = 1.5
-#: A smaller pf is only given to the tolerance of this one.
-NEGLIGIBLE = 1e-9
-
-
-class Outcome(NamedTuple):
-    """What became of a hot spot, in plain data that can be stored.
-
-    Attributes
-    ----------
-    fault, message
-        "error" for bad input or "no_answer", and why; both empty if there is an answer.
-    inspections
-        The time and the technique of each.
-    infeasible_from
-        The end of the first year in which the target is passed, if it is.
-    is_precise
-        Whether the errors are within the tolerance.
-    lines
-        How many it took at each node.
-    log_failing
-        For each node, the logarithm of P(the records, and failure in service | the node).
-    """
-
-    pf: float = math.nan
-    error: float = math.nan
-    fault: str = ""
-    message: str = ""
-    inspections: tuple[tuple[float, str], ...] = ()
-    infeasible_from: float | None = None
-    warnings: tuple[str, ...] = ()
-    is_precise: bool = True
-    lines: int = 1
-    log_failing: tuple[float, ...] = ()
-
-    @classmethod
-    def of_error(cls, error: InputError | NoAnswerError) -> "Outcome":
-        return cls(fault="error" if isinstance(error, InputError) else "no_answer", message=str(error))
-
-
-def allowed_error(pf: float, tolerance: float) -> float:
-    """The standard error at which sampling stops."""
-    return tolerance * max(min(pf, max(1 - pf, 0.1)), NEGLIGIBLE)
 
 
 def assess_alone(spot: Spot) -> Outcome:
@@ -102,7 +60,7 @@ def _in_full(spot: Spot) -> Outcome:
         study, entries=None, priced=False, hold_target=True, tolerance=spot.tolerance, seed=spot.seed
     )
     schedule = planner.policy("threshold")[0].schedule
-    return _with_plan(outcome, spot, schedule, planner.risks.risk(schedule).annual)
+    return outcome.with_plan(spot, schedule, planner.risks.risk(schedule).annual)
 
 
 def assess(member: Member, seen: Pilot, nodes: Array, log_cavity: Array) -> Outcome:
@@ -178,7 +136,7 @@ def _planned(
             found = walk(joined(blocks), timeline, spot.surveys, target)
             if _doubt(found, timeline, target) <= spot.tolerance:
                 break
-    outcome = _with_plan(outcome, spot, found.schedule, found.annual)._replace(lines=stream.taken)
+    outcome = outcome.with_plan(spot, found.schedule, found.annual)._replace(lines=stream.taken)
     if (error := _doubt(found, timeline, target)) <= spot.tolerance:
         return outcome
     doubt = (
@@ -192,7 +150,7 @@ def _doubt(found: Walk, timeline: Timeline, target: float) -> float:
     if found.closest >= _SETTLED:
         return 0.0
     # That decision was for a year that holds about the target, like the highest ones of the plan.
-    lost = timeline.ends[found.annual > target].min(initial=math.inf)
+    lost = timeline.first_over(found.annual, target) or math.inf
     near = (timeline.ends <= lost) & (found.annual > target / 2)
     shares = as_array(found.annual_error / np.fmax(found.annual, target))
     return float(np.sqrt(np.mean(shares[near] ** 2)) if near.any() else np.fmax(shares, 0.0).max())
@@ -207,24 +165,3 @@ def _importance(paths: Paths, found: Walk, timeline: Timeline, target: float) ->
     totals = np.bincount(year.ravel(), weights.ravel(), len(timeline.ends) + 1)
     wanted = np.append(np.fmax(found.annual / target, 0.0).clip(max=1.0), 0.0)
     return as_array(wanted[year] * np.fmax(weights / totals[year], 0.0))
-
-
-def _with_plan(outcome: Outcome, spot: Spot, schedule: Schedule, annual: Array) -> Outcome:
-    assert spot.timeline is not None
-    lost = spot.timeline.ends[annual > (spot.target or math.inf)]
-    return outcome._replace(
-        inspections=tuple((visit.time, visit.survey.technique.name) for visit in schedule),
-        infeasible_from=float(lost[0]) if lost.size else None,
-    )
-
-
-def is_overdue(spot: Spot, outcome: Outcome) -> bool:
-    """Whether it needs an inspection at the start of the plan, and has no record of one then."""
-    timeline = spot.timeline
-    if timeline is None or not outcome.inspections:
-        return False
-    if any(
-        tidy(record.time) == timeline.now and record.result != "survived" for record in spot.study.records
-    ):
-        return False
-    return timeline.lapsed or outcome.inspections[0][0] == timeline.now

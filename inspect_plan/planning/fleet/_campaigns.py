@@ -17,9 +17,9 @@ import numpy as np
 
 from inspect_plan._arrays import Array
 from inspect_plan.planning._paths import Visit
-from inspect_plan.planning.fleet._assess import Outcome
 from inspect_plan.planning.fleet._factors import Nodes
 from inspect_plan.planning.fleet._member import Spot
+from inspect_plan.planning.fleet._outcome import Outcome
 from inspect_plan.planning.fleet._outlook import Outlook, Table
 from inspect_plan.planning.fleet._pilot import Pilot
 from inspect_plan.updating import Costs

@@ -8,11 +8,11 @@ from scipy import linalg, special
 
 from inspect_plan._arrays import Array, as_array
 from inspect_plan.planning._guide import life_of
-from inspect_plan.planning._lines import Lines
+from inspect_plan.planning._lines import Lines, basis_along
 from inspect_plan.planning.fleet._member import REPLICATES, Member
 from inspect_plan.planning.fleet._pilot import Pilot
 from inspect_plan.planning.fleet._spread import Moments
-from inspect_plan.reliability.sampling import Mixture, effective_count
+from inspect_plan.reliability.sampling import effective_count
 from inspect_plan.updating import History
 
 #: Which nodes take the same points. The error of a likelihood then hardly differs between them.
@@ -23,7 +23,6 @@ _WIDTH_OF_POSTERIOR, _WIDTH_ACROSS_LINES = 1.15, 1.25
 _MOST_TRUST = 0.85
 _MOST_YEARS = 40
 _SURVIVORS = (1.15, 1.4, 1.8, 2.5, 4.0, 7.0, 15.0)  # further cuts, as multiples of the service life
-_SCAN = 10
 #: Stands for a likelihood of zero, so that a hot spot's own can be divided out again.
 _LOG_OF_NOTHING = -1e6
 _POINTS_OF_A_LINE = 32  # where there are no lines
@@ -115,20 +114,20 @@ class LineStream:
 
 
 def _lines(member: Member, pilot: Pilot, direction: Array) -> Lines:
-    across = np.linalg.qr(direction[:, None], mode="complete")[0].T[1:]
-    basis = as_array(linalg.block_diag(np.eye(member.common), np.vstack([across, direction])))
+    basis = as_array(linalg.block_diag(np.eye(member.common), basis_along(direction)))
     study, timeline = member.spot.study, member.spot.timeline
     if timeline is None:
         times = np.linspace(study.last_record, study.service_life, 9)
     else:
-        years = timeline.ends[:: -int(np.ceil(len(timeline.ends) / _MOST_YEARS))]
-        times = np.concatenate([np.linspace(study.last_record, timeline.now, 4), years])
-    ages = np.append(times - member.start, np.multiply(_SURVIVORS, study.service_life - member.start))
+        times = np.append(np.linspace(study.last_record, timeline.now, 4), timeline.some_ends(_MOST_YEARS))
+    # A repair at the very end of service leaves no age to cut at, and any will do.
+    ages = np.unique(times[times > member.start] - member.start)
+    ages = ages if ages.size else as_array([study.service_life])
     places = [basis[-1] @ part.mean for part in (pilot.posterior, pilot.failures or pilot.posterior)]
     return Lines(
         log_age=member.log_age,
         basis=basis,
-        proposal=Mixture.prior(member.dimension),
-        scan=np.linspace(min(places) - 5, max(places) + 3.5, _SCAN),
-        cuts=np.log(np.unique(ages[ages > 0] if ages.max() > 0 else [study.service_life])),
+        span=(min(places) - 5, max(places) + 3.5),
+        in_service=ages,
+        beyond=np.multiply(_SURVIVORS, ages[-1]),
     )

@@ -2,17 +2,16 @@
 
 import dataclasses
 import functools
-import math
-import numbers
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from inspect_plan._checks import require_count, require_non_negative
 from inspect_plan.errors import InputError
-from inspect_plan.planning.fleet._assess import Outcome
 from inspect_plan.planning.fleet._campaigns import Terms
 from inspect_plan.planning.fleet._member import Spot
+from inspect_plan.planning.fleet._outcome import Outcome
 from inspect_plan.planning.fleet._result import Fleet
 from inspect_plan.planning.fleet._runner import runner
 from inspect_plan.planning.fleet._store import Store
@@ -29,7 +28,7 @@ from inspect_plan.planning.fleet._work import Work
 from inspect_plan.reliability.sampling import check_sampling
 from inspect_plan.updating import Study
 
-MOST_IN_A_STRUCTURE = 20_000
+_MOST_IN_A_STRUCTURE = 20_000
 _BATCH = 64  # hot spots of no structure whose studies are built at a time
 
 
@@ -71,14 +70,9 @@ class Settings:
     def __post_init__(self) -> None:
         check_sampling(tolerance=self.tolerance, seed=self.seed)
         limit = 1 if self.campaign_limit is None else self.campaign_limit
-        for name, count in (("fails_at", self.fails_at), ("campaign_limit", limit)):
-            if not (isinstance(count, numbers.Integral) and 1 <= count <= MOST_IN_A_STRUCTURE):
-                raise InputError(
-                    f"{name} is {count!r}. Give a whole number from 1 to {MOST_IN_A_STRUCTURE:,}."
-                )
-        cost = self.campaign_cost or 0.0
-        if not (isinstance(cost, numbers.Real) and 0 <= cost < math.inf):
-            raise InputError(f"campaign_cost is {cost!r}. Give a finite price of zero or more.")
+        require_count(1, _MOST_IN_A_STRUCTURE, fails_at=self.fails_at, campaign_limit=limit)
+        require_non_negative(campaign_cost=self.campaign_cost or 0.0)
+        vars(self).update(fails_at=int(self.fails_at), campaign_limit=self.campaign_limit and int(limit))
 
     @property
     def ask_for_campaigns(self) -> bool:
@@ -123,9 +117,9 @@ def _groups(rows: Sequence[Row]) -> Iterator[dict[int, Row]]:
     for index, row in enumerate(rows):
         structures.setdefault(row.structure, []).append(index)
     for name, indices in structures.items():
-        if name and len(indices) > MOST_IN_A_STRUCTURE:
+        if name and len(indices) > _MOST_IN_A_STRUCTURE:
             raise InputError(
-                f"the structure '{name}' passes the limit of {MOST_IN_A_STRUCTURE:,} hot spots. Split it."
+                f"the structure '{name}' passes the limit of {_MOST_IN_A_STRUCTURE:,} hot spots. Split it."
             )
         size = len(indices) if name else _BATCH
         for first in range(0, len(indices), size):

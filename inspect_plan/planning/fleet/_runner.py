@@ -7,7 +7,6 @@ job can be run again, and the results do not depend on who computes them.
 import collections
 import itertools
 import logging
-import numbers
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -15,12 +14,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from inspect_plan._checks import require_count
 from inspect_plan._version import __version__
 from inspect_plan.errors import InputError, NoAnswerError
 
 _T = TypeVar("_T")
 _U = TypeVar("_U")
-MOST_WORKERS = 512
+_MOST_WORKERS = 512
 _LARGEST_BATCH = 16  # jobs in one task: enough to hide the scheduler's time, few enough to lose
 _MOST_THREADS = 64
 _PATIENCE = 60  # seconds, for a scheduler to answer and to have a worker
@@ -103,8 +103,8 @@ def runner(workers: int | None, scheduler: str | None) -> Iterator[Runner]:
     if workers is None and scheduler is None:
         yield Runner()
         return
-    if workers is not None and not (isinstance(workers, numbers.Integral) and 1 <= workers <= MOST_WORKERS):
-        raise InputError(f"workers is {workers!r}. Give a whole number from 1 to {MOST_WORKERS}.")
+    if workers is not None:
+        require_count(1, _MOST_WORKERS, workers=workers)
     with ExitStack() as stack:
         threads = ThreadPoolExecutor(_MOST_THREADS)
         # After the client has closed, which wakes the threads that wait for it.
@@ -123,7 +123,7 @@ def _connect(stack: ExitStack, workers: int | None, scheduler: str | None) -> An
         ) from None
     if workers is not None:
         local = LocalCluster(
-            n_workers=workers,
+            n_workers=int(workers),
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,

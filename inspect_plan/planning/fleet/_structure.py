@@ -5,10 +5,11 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from inspect_plan.planning.fleet._assess import Outcome, allowed_error, assess_alone
+from inspect_plan.planning.fleet._assess import assess_alone
 from inspect_plan.planning.fleet._campaigns import Programme, Terms, plan_campaigns
 from inspect_plan.planning.fleet._factors import UNTIED, DisagreementError
 from inspect_plan.planning.fleet._member import Spot
+from inspect_plan.planning.fleet._outcome import Outcome, allowed_error
 from inspect_plan.planning.fleet._store import digest
 from inspect_plan.planning.fleet._system import system_pf
 from inspect_plan.planning.fleet._tied import Tied, attempts

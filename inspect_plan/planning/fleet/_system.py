@@ -6,7 +6,7 @@ import numpy as np
 
 from inspect_plan._arrays import Array
 from inspect_plan.planning._risk import error_of, ratio_of_sums
-from inspect_plan.planning.fleet._assess import Outcome
+from inspect_plan.planning.fleet._outcome import Outcome
 
 
 def at_least(k: int, probabilities: Iterable[Array | float], shape: tuple[int, ...]) -> Array:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from inspect_plan.planning.fleet._assess import NEGLIGIBLE, Outcome, allowed_error, is_overdue
 from inspect_plan.planning.fleet._campaigns import Programme, Terms
 from inspect_plan.planning.fleet._member import Spot
+from inspect_plan.planning.fleet._outcome import NEGLIGIBLE, Outcome, allowed_error
 from inspect_plan.planning.fleet._result import STATUSES
 from inspect_plan.planning.fleet._structure import Solved
 from inspect_plan.probability import beta_from_pf
@@ -38,7 +38,7 @@ def hot_spot_row(spot: Spot, solved: Solved, warnings: Sequence[str]) -> Cells:
     if programme is not None and spot.id in programme.inspections:
         visits, lost = programme.inspections[spot.id], programme.infeasible_from.get(spot.id)
     # A campaign may take a hot spot early, so it is the plan of its own that tells whether it is overdue.
-    overdue = is_overdue(spot, outcome)
+    overdue = outcome.is_overdue(spot)
     dated = calendar.date_of(0.0) is not None
     return {
         "id": spot.id,
@@ -76,7 +76,7 @@ def _message(spot: Spot, outcome: Outcome, visits: Sequence[tuple[float, str]], 
             else "Repair or relieve it before then, use a better technique, or allow more dates."
         )
         return f"The target cannot be held from the year that ends at {lost:g}. {remedy}"
-    if not is_overdue(spot, outcome):
+    if not outcome.is_overdue(spot):
         return ""
     if visits and visits[0][0] == outcome.inspections[0][0]:
         return f"It needs an inspection now, at {spot.timeline.now:g}."

@@ -9,7 +9,7 @@ from scipy import special
 
 from inspect_plan._arrays import Array
 from inspect_plan.errors import InputError, NoAnswerError
-from inspect_plan.planning.fleet._assess import Outcome, assess
+from inspect_plan.planning.fleet._assess import assess
 from inspect_plan.planning.fleet._factors import (
     Nodes,
     draw_nodes,
@@ -19,6 +19,7 @@ from inspect_plan.planning.fleet._factors import (
     log_likelihood,
 )
 from inspect_plan.planning.fleet._member import Member, Spot
+from inspect_plan.planning.fleet._outcome import Outcome
 from inspect_plan.planning.fleet._pilot import Pilot, pilot
 from inspect_plan.planning.fleet._spread import Moments
 from inspect_plan.planning.fleet._work import Work

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from inspect_plan.planning.fleet._assess import Outcome
 from inspect_plan.planning.fleet._member import Spot
+from inspect_plan.planning.fleet._outcome import Outcome
 from inspect_plan.planning.fleet._runner import Runner
 from inspect_plan.planning.fleet._store import Store, digest
 
