@@ -40,7 +40,7 @@ def fit_growth(
         The columns. A size is the depth, or the half-length of a centre crack.
     bands
         How many bands of the model error span the measured sizes; 0 for no model error. By default
-        the likeliest of 3, 6 and 12.
+        the likeliest number, up to 24.
     validate
         Also leave each specimen out, and predict the end of its path from the first half.
     seed

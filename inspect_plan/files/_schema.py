@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, Wit
 
 from inspect_plan.errors import InputError, unknown_name
 from inspect_plan.files.tables import TableFormat
+from inspect_plan.inspection import Technique
 from inspect_plan.probability import Expression, Quantity, as_quantity
 
 _MOST_FAULTS_SHOWN = 5
@@ -47,12 +48,13 @@ class Section(BaseModel):
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
-    """The names that a file's numbers may use, and where its tables lie."""
+    """The names that a file's sections may use, and where its tables lie."""
 
     parameters: Mapping[str, float] = field(default_factory=dict)
     variables: frozenset[str] = frozenset()
     folder: Path = Path()
     table_format: TableFormat = field(default_factory=TableFormat)
+    techniques: Mapping[str, Technique] = field(default_factory=dict)
 
     def constant(self, number: float | str) -> float:
         """The value of a number that may use parameters only."""

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from inspect_plan import crack_growth as cg
+from inspect_plan._checks import require_positive
 from inspect_plan.errors import InputError, located
 from inspect_plan.files._schema import Context, Number, Section
 from inspect_plan.files._schema_loading import LoadingSection
@@ -83,8 +84,8 @@ class WeldSection(Section):
         if self.attachment_length is not None:
             require_keys(self, "attachment_length", allowed=("attachment_length", "surface_depth"))
             length = quantities(self, context, "attachment_length")["attachment_length"]
-            if isinstance(length, float) and length <= 0:
-                raise InputError(f"attachment_length is {length:g}. Give a length above zero, in mm.")
+            if isinstance(length, float):
+                require_positive(attachment_length=length)
             weld = cg.WeldToe.from_attachment(length=length, thickness=thickness)
         elif self.membrane is not None:
             require_keys(self, "membrane", allowed=("membrane", "bending", "surface_depth"))

@@ -1,7 +1,6 @@
 """The kind of variable that gives an initial crack size: these flaws, after this fabrication inspection."""
 
 import functools
-from collections.abc import Mapping
 
 from pydantic import Field
 
@@ -33,21 +32,21 @@ class StudyVariableSection(VariableSection):
         None, description="weld_flaws: with rate, the length of weld whose deepest flaw is the variable."
     )
 
-    def build_with(self, context: Context, techniques: Mapping[str, Technique]) -> Distribution:
+    def build(self, context: Context) -> Distribution:
         if self.distribution not in (*FAMILIES, _KIND):
             raise unknown_name("distribution", self.distribution, (*FAMILIES, _KIND))
         given = sorted(self.model_fields_set - {"distribution", "shared"})
         if self.distribution != _KIND:
             if stray := [key for key in given if key in _KEYS]:
                 raise InputError(f"the key '{stray[0]}' belongs to distribution = \"{_KIND}\". Remove it.")
-            return self.build(context)
+            return super().build(context)
         if stray := [key for key in given if key not in _KEYS]:
             raise InputError(
                 f"the key '{stray[0]}' describes the flaws' depth. Move it into size = {{ ... }}."
             )
-        return self._flaws(context, techniques)
+        return self._flaws(context)
 
-    def _flaws(self, context: Context, techniques: Mapping[str, Technique]) -> Distribution:
+    def _flaws(self, context: Context) -> Distribution:
         if self.size is None:
             raise InputError(
                 "the key 'size' is missing. Add size = { distribution = \"exponential\", mean = ... }."
@@ -60,26 +59,15 @@ class StudyVariableSection(VariableSection):
         if len(names) > _MOST_INSPECTIONS:
             raise InputError(f"'technique' lists {len(names)} inspections. The limit is {_MOST_INSPECTIONS}.")
         for name in names:
-            if name not in techniques:
-                raise unknown_name("technique", name, techniques)
+            if name not in context.techniques:
+                raise unknown_name("technique", name, context.techniques)
         with located("size"):
             size = self.size.build(context)
         numbers = given_constants(self, context, "coverage", "rate", "length")
-        inspections = tuple(techniques[name] for name in names)
+        inspections = tuple(context.techniques[name] for name in names)
         used = names_in([technique.pod for technique in inspections]) or ()
         parameters = tuple((name, value) for name, value in context.parameters.items() if name in used)
         return _missed_flaw(size, inspections, parameters, **numbers)
-
-
-def build_study_variables(
-    sections: Mapping[str, StudyVariableSection], context: Context, techniques: Mapping[str, Technique]
-) -> dict[str, Distribution]:
-    """The `[variables]` of a study."""
-    variables = {}
-    for name, section in sections.items():
-        with located(f"variables.{name}"):
-            variables[name] = section.build_with(context, techniques)
-    return variables
 
 
 @functools.lru_cache(maxsize=32)  # a fleet builds its study again for each hot spot

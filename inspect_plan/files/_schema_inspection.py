@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime
-from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import Field
@@ -103,9 +102,7 @@ class RecordSection(Section):
     result: str = Field(description=f"One of {', '.join(RESULTS)}.", examples=list(RESULTS))
     size: Number | None = Field(None, description="The reading, in mm.")
 
-    def build(
-        self, context: Context, techniques: Mapping[str, Technique], calendar: Calendar, source: str
-    ) -> Record:
+    def build(self, context: Context, calendar: Calendar, source: str) -> Record:
         if self.time is not None and self.date is None:
             with located("time"):
                 time = context.constant(self.time)
@@ -114,7 +111,7 @@ class RecordSection(Section):
         else:
             raise InputError("a record has either a time or a date. Give exactly one of the two.")
         size = constant(self, context, "size")
-        technique = None if self.technique is None else find_technique(self.technique, techniques)
+        technique = None if self.technique is None else find_technique(self.technique, context.techniques)
         record = Record(time=time, result=result_named(self.result), technique=technique, size=size)
         # The caller names the place in errors raised here; the source is for later ones.
         return dataclasses.replace(record, source=source)

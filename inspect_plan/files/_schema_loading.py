@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from inspect_plan import crack_growth as cg
+from inspect_plan._checks import require_positive
 from inspect_plan.errors import InputError, located
 from inspect_plan.files import _loading_files as files
 from inspect_plan.files._schema import Context, Number, Section
@@ -96,8 +97,8 @@ class SteadySection(Section):
         return {"cycles_per_year": 1.0} if in_cycles else quantities(self, context, "cycles_per_year")
 
     def _positive(self, context: Context, key: str) -> float | None:
-        if (value := constant(self, context, key)) is not None and not value > 0:
-            raise InputError(f"{key}: it is {value:g}. Give a number above zero.")
+        if (value := constant(self, context, key)) is not None:
+            require_positive(**{key: value})
         return value
 
     def _histogram(self, context: Context) -> cg.HistogramLoading:

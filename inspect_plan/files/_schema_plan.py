@@ -2,7 +2,6 @@
 
 import datetime
 import re
-from collections.abc import Mapping
 from typing import Literal
 
 from pydantic import Field
@@ -10,7 +9,7 @@ from pydantic import Field
 from inspect_plan.errors import InputError, located, unknown_name
 from inspect_plan.files._schema import Context, Number, Section
 from inspect_plan.files._schema_numbers import constant
-from inspect_plan.inspection import Calendar, Technique
+from inspect_plan.inspection import Calendar
 from inspect_plan.updating import Costs, PlanSettings, Span
 
 # Numbers come first, or pydantic would read a time of 0 as a date in 1970.
@@ -45,9 +44,7 @@ class PlanSection(Section):
         None, description='Repair only finds of this measured size in mm or more; "optimal" chooses it.'
     )
 
-    def build(
-        self, context: Context, techniques: Mapping[str, Technique], calendar: Calendar
-    ) -> PlanSettings:
+    def build(self, context: Context, calendar: Calendar) -> PlanSettings:
         def time(key: str, value: _Time) -> float:
             with located(key):
                 if isinstance(value, str) and _LIKE_A_DATE.fullmatch(value):  # or it would be a subtraction
@@ -64,8 +61,8 @@ class PlanSection(Section):
             return time(key, value[0]), time(key, value[1])
 
         for name in [self.technique] if isinstance(self.technique, str) else self.technique:
-            if name not in techniques:
-                raise unknown_name("technique", name, techniques)
+            if name not in context.techniques:
+                raise unknown_name("technique", name, context.techniques)
         repair_above: float | Literal["optimal"] | None = (
             "optimal" if self.repair_above == "optimal" else constant(self, context, "repair_above")
         )

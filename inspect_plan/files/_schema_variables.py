@@ -1,7 +1,5 @@
 """The parameters, variables and correlations that study and problem files begin with."""
 
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from pydantic import Field, StrictBool, model_validator
@@ -9,7 +7,6 @@ from pydantic import Field, StrictBool, model_validator
 from inspect_plan.errors import InputError, located
 from inspect_plan.files._schema import Context, Number, Section
 from inspect_plan.files._schema_numbers import given_constants
-from inspect_plan.files.tables import TableFormat
 from inspect_plan.probability import FAMILIES, Distribution, check_name, distribution
 
 FORMAT = 1
@@ -99,14 +96,6 @@ class ModelFile(Section):
                     "write the expression where the value is needed."
                 ) from None
         return values
-
-    def context(self, parameters: Mapping[str, float], folder: Path, table_format: TableFormat) -> Context:
-        return Context(
-            parameters=parameters,
-            variables=frozenset(self.variables),
-            folder=folder,
-            table_format=table_format,
-        )
 
     def build_variables(self, context: Context) -> dict[str, Distribution]:
         variables = {}

@@ -1,5 +1,6 @@
 """Study files."""
 
+import dataclasses
 import datetime
 import functools
 import os
@@ -13,7 +14,7 @@ from inspect_plan._parameters import override
 from inspect_plan.errors import located
 from inspect_plan.files._schema import Context, Number, Section, validate
 from inspect_plan.files._schema_crack import CrackSection, GrowthSection, SNSection
-from inspect_plan.files._schema_flaws import StudyVariableSection, build_study_variables
+from inspect_plan.files._schema_flaws import StudyVariableSection
 from inspect_plan.files._schema_inspection import RecordSection, TechniqueSection
 from inspect_plan.files._schema_loading import LoadingSection
 from inspect_plan.files._schema_plan import CostsSection, PlanSection
@@ -62,21 +63,22 @@ class StudyFile(ModelFile):
         for name, technique in self.techniques.items():
             with located(f"techniques.{name}"):
                 techniques[name] = technique.build(name, context)
+        context = dataclasses.replace(context, techniques=techniques)
         for number, record in enumerate(self.inspections, 1):
             with located(place := f"inspections[{number}]"):
-                records.append(record.build(context, techniques, calendar, place))
+                records.append(record.build(context, calendar, place))
         with located("service.life"):
             service_life = context.constant(self.service.life)
         with located("repair.initial_size"):
             repair_size = None if self.repair is None else context.quantity(self.repair.initial_size)
         with located("plan"):
-            plan = None if self.plan is None else self.plan.build(context, techniques, calendar)
+            plan = None if self.plan is None else self.plan.build(context, calendar)
         with located("costs"):
             costs = None if self.costs is None else self.costs.build(context)
         study = Study(
             title=self.title,
             parameters=context.parameters,
-            variables=build_study_variables(self.variables, context, techniques),
+            variables=self.build_variables(context),
             correlations=self.build_correlations(context),
             shared=self.build_shared(context),
             crack=self.crack.build(context, self.growth, self.loading, calendar.unit == "cycles"),
@@ -144,8 +146,11 @@ def read_study(
 def _build(
     file: StudyFile, path: Path, folder: Path, table_format: TableFormat, parameters: Mapping[str, float]
 ) -> Study:
+    variables = frozenset(file.variables)
     with located(path):
-        return file.build(file.context(parameters, folder, table_format))
+        return file.build(
+            Context(parameters=parameters, variables=variables, folder=folder, table_format=table_format)
+        )
 
 
 def _with_logs(study: Study, logs: Sequence[Source], table_format: TableFormat) -> Study:

@@ -1,5 +1,6 @@
 import datetime
 import tomllib
+from dataclasses import replace
 
 import pytest
 
@@ -18,7 +19,9 @@ def technique(text):
 
 def record(text):
     calendar = Calendar(start=datetime.date(2000, 1, 1))
-    return validate(RecordSection, tomllib.loads(text)).build(CONTEXT, GAUGE, calendar, "inspections[1]")
+    return validate(RecordSection, tomllib.loads(text)).build(
+        replace(CONTEXT, techniques=GAUGE), calendar, "inspections[1]"
+    )
 
 
 @pytest.mark.parametrize(
