@@ -9,7 +9,7 @@ from typer import Option
 
 from inspect_plan import report
 from inspect_plan._format import some_of
-from inspect_plan.cli._options import Json, Seed, StudyOptions, Tolerance, parse_settings
+from inspect_plan.cli._options import Json, Seed, TemplateOptions, Tolerance, parse_settings
 from inspect_plan.cli._output import note, number, print_frame, print_json, probability, progress, say, warn
 from inspect_plan.cli._plot import Plot, save_plot
 from inspect_plan.errors import InputError, NoAnswerError
@@ -44,7 +44,7 @@ class FleetOptions:
 
 
 def command(
-    source: StudyOptions,
+    source: TemplateOptions,
     hot_spots: Annotated[Path, Option(metavar="FILE", help="The register: CSV or Excel, a row a hot spot.")],
     options: FleetOptions,
     keep: Annotated[
@@ -84,7 +84,7 @@ def command(
 
 
 def run_fleet(
-    source: StudyOptions,
+    source: TemplateOptions,
     hot_spots: Path,
     options: FleetOptions,
     keep: list[str] | None,

@@ -98,7 +98,7 @@ class TableOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class StudyOptions(TableOptions):
+class TemplateOptions(TableOptions):
     """A study, with changed parameters and further records."""
 
     path: Annotated[Path, Argument(metavar="STUDY", help="The study file (TOML).")]
@@ -107,10 +107,20 @@ class StudyOptions(TableOptions):
         list[Path] | None, Option(metavar="FILE", help="Add the records of a CSV or Excel log. Repeatable.")
     ] = None
 
+
+@dataclass(frozen=True, kw_only=True)
+class StudyOptions(TemplateOptions):
+    """The same for one hot spot."""
+
+    hot_spot: Annotated[
+        str | None, Option(metavar="NAME", help="Take only this one's rows, from logs that hold many.")
+    ] = None
+
     def load(self) -> "Study":
         from inspect_plan.files import read_study
 
-        return read_study(self.path, self.inspections, self.table_format, parse_settings(self.settings))
+        changes = parse_settings(self.settings)
+        return read_study(self.path, self.inspections, self.table_format, changes, self.hot_spot)
 
 
 @dataclass(frozen=True, kw_only=True)

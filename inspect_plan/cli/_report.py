@@ -17,7 +17,7 @@ from inspect_plan.files import study_files
 from inspect_plan.report import HTML, check_name
 
 _FOR_ONE = (
-    *("method", "at", "strategy", "schedule", "sweep", "check"),
+    *("method", "at", "strategy", "schedule", "sweep", "check", "hot_spot"),
     *("formulation", "explosion_factor", "optimizer", "improved_start", "dummy_constraints"),
 )
 _FOR_A_FLEET = ("keep", "fails_at", "campaign_cost", "campaign_limit", "workers", "scheduler", "resume")

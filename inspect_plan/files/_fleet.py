@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from inspect_plan.errors import InputError, located
-from inspect_plan.files._log import LogEntry, bind_entries, read_log_by_hot_spot
-from inspect_plan.files._register import Entry, name_of, read_register
-from inspect_plan.files._sources import log_list, study_files
+from inspect_plan.files._log import bind_entries, log_list, name_of, read_log_by_hot_spot
+from inspect_plan.files._log_rows import LogEntry
+from inspect_plan.files._register import Entry, read_register
+from inspect_plan.files._sources import study_files
 from inspect_plan.files._study import read_study
 from inspect_plan.files.tables import DEFAULT_FORMAT, Source, TableFormat, quoted
 from inspect_plan.inspection import DAYS_PER_YEAR, Calendar

@@ -1,78 +1,101 @@
 """Inspection logs. A log is parsed once, and its rows are bound to each study's techniques and calendar."""
 
-import datetime
-import math
+import os
+import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 from inspect_plan._format import some_of
 from inspect_plan.errors import InputError, located, unknown_name
+from inspect_plan.files._log_rows import HOT_SPOT, LogEntry, parse_log, result_named
 from inspect_plan.files.tables import (
     DEFAULT_FORMAT,
     Column,
-    Faults,
     Source,
-    Table,
     TableFormat,
     conversion,
     name_key,
     quoted,
-    read_table,
 )
-from inspect_plan.inspection import DAYS_PER_YEAR, RESULTS, Calendar, Record, Technique
+from inspect_plan.inspection import DAYS_PER_YEAR, Calendar, Record, Technique
 
-_TIME = ("time", "service time", "time in service", "age", "years", "cycles")
-_DATE = ("date", "inspection date", "date of inspection", "survey date", "date time", "timestamp")
-_TECHNIQUE = ("technique", "inspection technique", "method", "inspection method", "ndt method")
-_RESULT = ("result", "inspection result", "outcome", "finding")
-_SIZE = ("size", "crack size", "measured size", "reading")
-HOT_SPOT = ("hot_spot", "hot spot id", "hot spot name", "hot spot no", "hot spots")
-
-# Only words with one meaning: "ok" may be a small crack, and "repair" one that is still to be done.
-_SYNONYMS = {
-    "no_find": "no finding, no findings, not found, nothing found, no crack, no crack found, no indication, "
-    "no indications, not detected",
-    "find": "found, crack found, detected",
-}
-_RESULTS = {name_key(result): result for result in RESULTS} | {
-    name_key(word): result for result, words in _SYNONYMS.items() for word in words.split(",")
-}
 #: Years. A time beside a date may be rounded or cut to whole years.
 _TIME_BESIDE_DATE = 1.0
 
 
-class LogEntry(NamedTuple):
-    """One row of a log, as far as it can be read without a study. A tuple, as logs can be long."""
-
-    source: str
-    time: float | None
-    time_unit: str
-    date: datetime.date | None
-    technique: str
-    result: str
-    size: float | None
-    #: Why the row cannot be read; "" if it can.
-    fault: str
-
-
 def read_log(
-    source: Source,
+    source: "Source | Sequence[Source]",
     *,
     techniques: Mapping[str, Technique],
     calendar: Calendar,
+    hot_spot: str | None = None,
     table_format: TableFormat = DEFAULT_FORMAT,
 ) -> tuple[Record, ...]:
-    """The records in the log of one hot spot, in the file's order."""
-    table, entries, _ = _parse(source, table_format)
+    """The records of one hot spot, for `Study.with_records`.
+
+    Parameters
+    ----------
+    source
+        A CSV or Excel file, a DataFrame, or a list of them.
+    techniques, calendar
+        Those of the study.
+    hot_spot
+        Take only this one's rows. Each log then needs the column `hot_spot`, and one must hold the name.
+    table_format
+        Settles what a table leaves open.
+    """
+    logs = log_list(source)
+    if hot_spot is None:
+        parts = [_all_rows(log, table_format) for log in logs]
+    else:
+        parts = _rows_of(str(hot_spot), logs, table_format)
+    return tuple(
+        record for rows in parts for record in bind_entries(rows, techniques=techniques, calendar=calendar)
+    )
+
+
+def _all_rows(source: Source, table_format: TableFormat) -> list[LogEntry]:
+    table, entries, _ = parse_log(source, table_format)
     for column in (table.find(*HOT_SPOT), table.find("structure")):
         names = [] if column is None else _distinct_names(column, entries)
         if column is not None and len(names) > 1:
             listed = some_of([quoted(name) for name in names])
             raise InputError(
                 f"{table.name}: the column {quoted(column.header)} has {len(names)} names ({listed}), but a "
-                "study is one hot spot. Keep only its rows, or use `fleet` with a register of hot spots."
+                "study is one hot spot. Pick one with --hot-spot NAME (in Python, hot_spot=...), or use "
+                "`fleet` with a register of hot spots."
             )
-    return bind_entries(entries, techniques=techniques, calendar=calendar)
+    return entries
+
+
+def _rows_of(hot_spot: str, logs: Sequence[Source], table_format: TableFormat) -> list[list[LogEntry]]:
+    if not logs:
+        raise InputError("a hot spot is named, but there is no log to pick it from. Add --inspections FILE.")
+    named = [pair for log in logs for pair in read_log_by_hot_spot(log, table_format=table_format).items()]
+    if parts := [rows for name, rows in named if name_of(name) == name_of(hot_spot)]:
+        return parts
+    # A slip in the name must not pass for a hot spot without records.
+    listed = some_of([quoted(name) for name in dict(named)]) or "none"
+    raise InputError(
+        f"no row of the log is for the hot spot {quoted(hot_spot)}. It names {listed}. "
+        "Correct the name, or leave the log out if this one has no records."
+    )
+
+
+def log_list(inspections: "Source | Sequence[Source] | None") -> "list[Source]":
+    """None, one log or several as a list, in which none stands twice."""
+    if not isinstance(inspections, list | tuple):
+        return [] if inspections is None else [inspections]
+    distinct = {
+        os.path.realpath(log) if isinstance(log, str | os.PathLike) else id(log) for log in inspections
+    }
+    if len(distinct) < len(inspections):
+        raise InputError("one log is given twice, which would count its records twice. Give it once.")
+    return list(inspections)
+
+
+def name_of(text: str) -> str:
+    """What identifies a hot spot or a structure: its name in any letter case. 007 is not 7."""
+    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold().rstrip(".")
 
 
 def read_log_by_hot_spot(
@@ -83,7 +106,7 @@ def read_log_by_hot_spot(
     A bad row raises only in `bind_entries`, so it spoils its own hot spot alone. One that cannot be
     traced to a hot spot could belong to any, and raises here.
     """
-    table, entries, misaligned = _parse(source, table_format)
+    table, entries, misaligned = parse_log(source, table_format)
     column, structure = table.column(*HOT_SPOT), table.find("structure")
     names = column.texts()
     if misaligned and column is not table.columns[0]:
@@ -97,10 +120,10 @@ def read_log_by_hot_spot(
     for index, (name, entry, own) in enumerate(zip(names, entries, structures, strict=True)):
         if not name:
             raise InputError(f"{column.place(index)}: the cell is empty. Name the hot spot in every row.")
-        if own and first_structure.setdefault(name, own).casefold() != own.casefold():
+        if own and name_of(first_structure.setdefault(name_of(name), own)) != name_of(own):
             entry = entry._replace(
                 fault=f"{entry.source}: the hot spot {quoted(name)} is in {quoted(own)} here and in "
-                f"{quoted(first_structure[name])} above. Give each hot spot a name of its own."
+                f"{quoted(first_structure[name_of(name)])} above. Give each hot spot a name of its own."
             )
         log.setdefault(name, []).append(entry)
     return log
@@ -140,17 +163,6 @@ def find_technique(name: str, techniques: Mapping[str, Technique]) -> Technique:
     return techniques[found[0]]
 
 
-def result_named(text: str) -> str:
-    """The one of `RESULTS` that the text means."""
-    if not text:
-        raise InputError(f"the result is empty. Give one of {', '.join(RESULTS)}, or delete the row.")
-    # A question mark or a comparison changes the meaning, so it must not go with the other punctuation.
-    result = None if set(text) & set("?<>") else _RESULTS.get(name_key(text))
-    if result is None:
-        raise InputError(f"unknown result {quoted(text)}. Use one of: {', '.join(RESULTS)}.")
-    return result
-
-
 def _time(entry: LogEntry, calendar: Calendar, first_with_both: LogEntry | None) -> float:
     if entry.time is None:
         if entry.date is None:
@@ -179,54 +191,3 @@ def _distinct_names(column: Column, entries: Sequence[LogEntry]) -> list[str]:
     return list(
         {name.casefold(): name for name, one in rows if name and one.result and not one.fault}.values()
     )
-
-
-def _parse(source: Source, table_format: TableFormat) -> tuple[Table, list[LogEntry], Faults]:
-    """The table, its entries, and the rows whose cells do not line up with the header."""
-    misaligned: Faults = {}
-    table = read_table(source, [_RESULT, _TIME + _DATE], table_format=table_format, faults=misaligned)
-    faults = dict(misaligned)
-    times, units, dates = _times_and_dates(table, faults)
-    technique, size = table.find(*_TECHNIQUE), table.find(*_SIZE)
-    techniques = [""] * len(table) if technique is None else technique.keeping(technique.filled()).texts()
-    sizes = [None] * len(table) if size is None else _numbers(size, "mm", faults)
-    results = table.column(*_RESULT).texts()
-    if technique is None:
-        _blame_header(table, _TECHNIQUE, results, set(RESULTS) - {"survived"}, faults)
-    if size is None:
-        _blame_header(table, _SIZE, results, {"measured", "at_least"}, faults)
-    places = map(table.place, range(len(table)))
-    messages = (faults.get(index, "") for index in range(len(table)))
-    entries = list(map(LogEntry, places, times, units, dates, techniques, results, sizes, messages))
-    return table, entries, misaligned
-
-
-def _blame_header(
-    table: Table, names: Sequence[str], results: Sequence[str], needing: set[str], faults: Faults
-) -> None:
-    """Tell the rows that need an absent column about it, as it may be there under another name."""
-    missing = table.missing(names[0])
-    for index, result in enumerate(results):
-        if _RESULTS.get(name_key(result)) in needing:
-            faults.setdefault(index, f"{table.place(index)}: {missing}")
-
-
-def _times_and_dates(
-    table: Table, faults: Faults
-) -> tuple[Sequence[float | None], Sequence[str], Sequence[datetime.date | None]]:
-    time, date = table.find(*_TIME), table.find(*_DATE)
-    nothing = [None] * len(table)
-    if time is not None and date is not None:
-        time = time.keeping(not clock for clock in time.holds_clock_times())
-    elif time is not None and any(dated := time.holds_dates()):
-        time, date = time.keeping(not one for one in dated), time.keeping(dated)
-    dates = nothing if date is None else date.dates(required=False, faults=faults)
-    if time is None or not any(time.filled()):
-        return nothing, [""] * len(table), dates
-    in_name = name_key(time.name) if name_key(time.name) in ("years", "cycles") else ""
-    return _numbers(time, "any", faults), [unit or in_name for unit in time.units()], dates
-
-
-def _numbers(column: Column, unit: str, faults: Faults) -> list[float | None]:
-    numbers = column.numbers(unit, required=False, faults=faults).tolist()
-    return [None if math.isnan(number) else number for number in numbers]

@@ -3,13 +3,13 @@
 import difflib
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from inspect_plan._format import some_of
 from inspect_plan.errors import InputError, located, unknown_name
-from inspect_plan.files._log import HOT_SPOT
+from inspect_plan.files._log import name_of
+from inspect_plan.files._log_rows import HOT_SPOT
 from inspect_plan.files.tables import Column, Faults, Source, Table, TableFormat, name_key, quoted, read_table
 from inspect_plan.planning.fleet import HOT_SPOT_COLUMNS
 from inspect_plan.updating import Study
@@ -30,11 +30,6 @@ class Entry:
     parameters: dict[str, float] = field(default_factory=dict)
     kept: dict[str, str] = field(default_factory=dict)
     fault: str = ""
-
-
-def name_of(text: str) -> str:
-    """What identifies a hot spot or a structure: its name in any letter case. 007 is not 7."""
-    return " ".join(unicodedata.normalize("NFKC", text).split()).casefold().rstrip(".")
 
 
 def read_register(

@@ -7,7 +7,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from inspect_plan.errors import InputError, located
-from inspect_plan.files._log import find_technique, result_named
+from inspect_plan.files._log import find_technique
+from inspect_plan.files._log_rows import result_named
 from inspect_plan.files._schema import Context, Number, Section
 from inspect_plan.files._schema_numbers import constant, quantities
 from inspect_plan.inspection import (

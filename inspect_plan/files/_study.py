@@ -12,6 +12,7 @@ from pydantic import Field
 
 from inspect_plan._parameters import override
 from inspect_plan.errors import located
+from inspect_plan.files._log import read_log
 from inspect_plan.files._schema import Context, Number, Section, validate
 from inspect_plan.files._schema_crack import CrackSection, GrowthSection, SNSection
 from inspect_plan.files._schema_flaws import StudyVariableSection
@@ -19,7 +20,6 @@ from inspect_plan.files._schema_inspection import RecordSection, TechniqueSectio
 from inspect_plan.files._schema_loading import LoadingSection
 from inspect_plan.files._schema_plan import CostsSection, PlanSection
 from inspect_plan.files._schema_variables import ModelFile
-from inspect_plan.files._sources import log_list
 from inspect_plan.files._toml import read_toml
 from inspect_plan.files.tables import DEFAULT_FORMAT, Source, TableFormat
 from inspect_plan.inspection import Calendar
@@ -102,6 +102,7 @@ def load_study(
     /,
     *,
     inspections: "Source | Sequence[Source] | None" = None,
+    hot_spot: str | None = None,
     table_format: TableFormat = DEFAULT_FORMAT,
     **parameters: float,
 ) -> Study:
@@ -113,6 +114,8 @@ def load_study(
         The TOML file.
     inspections
         A log whose records are added to the file's: a CSV or Excel file, a DataFrame, or a list of them.
+    hot_spot
+        Take only this one's rows, from logs that hold many.
     table_format
         Settles what a table leaves open, such as the order of day and month.
     **parameters
@@ -123,7 +126,7 @@ def load_study(
     InputError
         With the file, the key or row, the cause and the remedy.
     """
-    return read_study(Path(path), inspections, table_format, parameters)
+    return read_study(Path(path), inspections, table_format, parameters, hot_spot)
 
 
 def read_study(
@@ -131,16 +134,23 @@ def read_study(
     inspections: "Source | Sequence[Source] | None",
     table_format: TableFormat,
     changes: Mapping[str, float],
+    hot_spot: str | None = None,
 ) -> Study:
     """`load_study`, for parameters of any name."""
-    logs = log_list(inspections)
     with located(path):
         file = validate(StudyFile, read_toml(path))
         parameters = override(file.default_parameters(), changes)
     study = Study.from_builder(
         functools.partial(_build, file, path, path.resolve().parent, table_format), parameters
     )
-    return _with_logs(study, logs, table_format) if logs else study
+    records = read_log(
+        [] if inspections is None else inspections,
+        techniques=study.techniques,
+        calendar=study.calendar,
+        hot_spot=hot_spot,
+        table_format=table_format,
+    )
+    return study.with_records(records) if records else study
 
 
 def _build(
@@ -151,13 +161,3 @@ def _build(
         return file.build(
             Context(parameters=parameters, variables=variables, folder=folder, table_format=table_format)
         )
-
-
-def _with_logs(study: Study, logs: Sequence[Source], table_format: TableFormat) -> Study:
-    from inspect_plan.files._log import read_log
-
-    for log in logs:
-        study = study.with_records(
-            read_log(log, techniques=study.techniques, calendar=study.calendar, table_format=table_format)
-        )
-    return study

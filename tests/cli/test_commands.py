@@ -116,3 +116,28 @@ def test_heavy_libraries_load_only_when_needed(cases, arguments, also):
 def test_a_probability_near_one_keeps_the_digits_that_matter():
     assert probability(0.999987654, 1.2e-7) == "0.9999877 ± 1.2e-07"
     assert probability(9.97129e-10) == "9.97e-10"
+
+
+def test_one_hot_spot_is_picked_from_logs_of_many(run_cli, cases, tmp_path):
+    logs = {
+        "own": "time,technique,result\n5,acfm,no_find\n9,acfm,find\n",
+        "first": "hot_spot,time,technique,result\nK1,5,acfm,no_find\nK2,5,acfm,torn\nk1,9,acfm,find\n",
+        "second": "hot_spot,time,technique,result\nK3,9,acfm,find\nK4,9,acfm,find\n",
+    }
+    for name, text in logs.items():
+        (tmp_path / name).write_text(text)
+
+    def update(names, *options):
+        given = [word for name in names for word in ("--inspections", tmp_path / name)]
+        return run_cli("update", cases / "studies/brace.toml", "--tolerance", 0.2, "--json", *given, *options)
+
+    assert update(["first", "second"], "--hot-spot", "K1").json == update(["own"]).json
+    refusals = {
+        "Pick one with --hot-spot": update(["second"]),
+        "'K9'. It names 'K3', 'K4'": update(["second"], "--hot-spot", "K9"),
+        "row 3: unknown result": update(["first"], "--hot-spot", "K2"),
+        "no column 'hot_spot'": update(["first", "own"], "--hot-spot", "K1"),
+        "no log to pick it from": update([], "--hot-spot", "K1"),
+    }
+    for cause, outcome in refusals.items():
+        assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
