@@ -7,6 +7,8 @@ from typing import Literal
 from inspect_plan.errors import InputError, unknown_name
 
 DAYS_PER_YEAR = 365.25
+_DAY = datetime.timedelta(days=1)
+_ROUNDING = 1e-9  # years
 _UNITS = ("years", "cycles")
 
 
@@ -50,15 +52,31 @@ class Calendar:
         return (date - self.start).days / DAYS_PER_YEAR
 
     def date_of(self, time: float) -> datetime.date | None:
-        """The date nearest to that time in service; None if the study has no dates."""
+        """The date of that time in service, to less than a day; None if the study has no dates.
+
+        A whole number of years falls on the anniversary of the start.
+        """
         if self.start is None or self.unit == "cycles":
             return None
         try:
-            return self.start + datetime.timedelta(days=round(time * DAYS_PER_YEAR))
+            return self.start + datetime.timedelta(days=_days_after(self.start, time))
         except (OverflowError, ValueError):
             raise InputError(
                 f"{time:g} years after {self.start} is beyond the calendar. Give times as years in service."
             ) from None
+
+
+def _days_after(start: datetime.date, time: float) -> int:
+    """The nearest day, but on the same side of an anniversary as the time is of that whole year."""
+    days, years = round(time * DAYS_PER_YEAR), round(time)
+    # Counted back from the next day, so that 29 February keeps to the end of its month.
+    after = start + _DAY if (start.month, start.day) == (2, 29) else start
+    anniversary = (after.replace(year=after.year + years) - after).days
+    if abs(anniversary - years * DAYS_PER_YEAR) >= 1:  # beyond 2100, which is no leap year
+        return days
+    if abs(time - years) < _ROUNDING:
+        return anniversary
+    return max(days, anniversary) if time > years else min(days, anniversary)
 
 
 def _day(date: datetime.date) -> datetime.date:

@@ -80,3 +80,20 @@ def test_dates_and_times_invert_each_other():
         calendar.time_of(datetime.date(1999, 12, 31))
     with pytest.raises(InputError, match="needs the start"):
         Calendar().time_of(dates[0])
+
+
+@pytest.mark.parametrize("start", ["2000-01-01", "2001-01-01", "2002-07-15", "2003-03-01", "2004-02-29"])
+def test_whole_years_fall_on_anniversaries_and_no_date_is_a_day_late(start):
+    start = datetime.date.fromisoformat(start)
+    calendar = Calendar(start=start)
+    for years in range(40):
+        date = calendar.date_of(years + 1e-12)
+        assert (date.year, date.month) == (start.year + years, start.month)
+        assert date.day == start.day or (date + datetime.timedelta(days=1)).month == 3
+    # Beyond 2100, which is no leap year, the anniversaries drift by a day.
+    times = (np.arange(1, 120)[:, None] + np.arange(-20, 21) / 3652.5).ravel()
+    days = np.array([(calendar.date_of(time) - start).days for time in times])
+    assert np.abs(days - 365.25 * times).max() < 1
+    assert np.diff(days).min() >= 0
+    dates = [start + datetime.timedelta(days=int(day)) for day in np.unique(days)]
+    assert [calendar.date_of(calendar.time_of(date)) for date in dates] == dates
