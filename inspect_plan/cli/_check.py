@@ -6,16 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from inspect_plan.cli._options import At, Json, Seed, StudyOptions, Tolerance, parse_at
-from inspect_plan.cli._output import (
-    number,
-    print_result,
-    print_table,
-    probability,
-    progress,
-    say,
-)
-from inspect_plan.errors import InputError, NoAnswerError
-from inspect_plan.report import VERDICTS
+from inspect_plan.cli._output import print_result, print_table, probability, progress, say
+from inspect_plan.errors import NoAnswerError, located
+from inspect_plan.report import check_name, words
 
 if TYPE_CHECKING:
     from inspect_plan.crosscheck import CrossCheck
@@ -37,26 +30,25 @@ def command(
     """The probability of failure from an independent model in PyMC, and whether update agrees."""
     study = source.load()
     time = parse_at(at, study)
-    if save is not None and not (save.suffix.lower() == ".nc" and save.parent.is_dir() and not save.is_dir()):
-        raise InputError(f"--save {save}: give a file name that ends in .nc, in a folder that exists.")
+    if save is not None:
+        with located("--save"):
+            check_name(save, (".nc",))
     with progress("Sampling (the first run of a model also compiles it)") as advance:
         from inspect_plan.crosscheck import check
 
         result = check(study, at=time, seed=seed, tolerance=tolerance, sampler=sampler, progress=advance)
     print_result(
-        result,
-        as_json,
-        lambda: _show(result, f"Probability of failure by {number(float(time))} {study.calendar.unit}"),
+        result, as_json, lambda: _show(result, f"Probability of failure by {words.when(study, time)}")
     )
     if save is not None:
         result.save(save)
     if not result.agrees:
-        raise NoAnswerError(VERDICTS[result.verdict])
+        raise NoAnswerError(words.VERDICTS[result.verdict])
 
 
 def _show(result: "CrossCheck", title: str) -> None:
     apart = "" if result.z is None else f" (z = {result.z:.1f})"
-    say(VERDICTS[result.verdict] + apart)
+    say(words.VERDICTS[result.verdict] + apart)
     answers = {
         "PyMC": (result.pf, result.error, result.beta),
         "auto": (result.reference_pf, result.reference_error, result.reference_beta),

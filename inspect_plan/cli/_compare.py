@@ -9,7 +9,7 @@ from inspect_plan.cli._options import At, Json, StudyOptions, UpdateOptions, par
 from inspect_plan.cli._output import number, print_frame, print_json, progress, say
 from inspect_plan.cli._plot import Plot, save_plot
 from inspect_plan.errors import InputError, NoAnswerError, located
-from inspect_plan.report import swept_unit
+from inspect_plan.report import words
 from inspect_plan.updating import compare, sweep_values
 
 
@@ -37,7 +37,7 @@ def command(
         print_json({"rows": table})
     else:
         _show(table)
-    save_plot(plot, lambda ax: report.plot_methods(table, ax, unit=swept_unit(study, table.columns[0])))
+    save_plot(plot, lambda ax: report.plot_methods(table, ax, unit=words.swept_unit(study, table.columns[0])))
     if table["pf"].isna().all():
         raise NoAnswerError("no method gave a number.")
 

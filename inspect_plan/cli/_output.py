@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +12,7 @@ from inspect_plan._format import number as number
 from inspect_plan._format import probability as probability
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_WORDS = re.compile(r"[^-+\d∞]|.*, ")  # text, or a list
 _WITHOUT_UNICODE = str.maketrans(
     {"β": "beta", "α": "alpha", "±": "+/-", "×": "x", "≤": "<=", "≥": ">=", "√": "sqrt "}
 )
@@ -59,16 +61,23 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], title: st
     """Print rows in columns, never cut short or wrapped. Numbers are aligned to the right."""
     rows = [list(row) for row in rows]
     cells = [[str(header) for header in headers], *([number(value) for value in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    words = [any(re.match(r"[^-+\d∞]", row[i]) for row in cells[1:]) for i in range(len(headers))]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    words = [any(_WORDS.match(row[i]) for row in cells[1:]) for i in range(len(headers))]
     cells.insert(1, ["-" * width for width in widths])
-    lines = (
-        "  ".join(
-            cell.ljust(w) if left else cell.rjust(w) for cell, w, left in zip(row, widths, words, strict=True)
-        )
-        for row in cells
-    )
+    lines = ("  ".join(map(_padded, row, widths, words)) for row in cells)
     say("", *([title] if title else []), *(line.rstrip() for line in lines))
+
+
+def _width(text: str) -> int:
+    """In a terminal, where a Chinese letter takes two columns and an accent of its own none."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
+
+
+def _padded(text: str, width: int, left: bool) -> str:
+    blanks = " " * (width - _width(text))
+    return text + blanks if left else blanks + text
 
 
 def print_frame(frame: Any, headers: Mapping[str, str] | None = None, title: str = "") -> None:

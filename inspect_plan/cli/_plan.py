@@ -9,11 +9,20 @@ from typer import Option
 
 from inspect_plan import report
 from inspect_plan.cli._options import Json, Seed, StudyOptions, parse_time
-from inspect_plan.cli._output import number, print_frame, print_json, print_table, probability, say, warn
+from inspect_plan.cli._output import (
+    number,
+    print_frame,
+    print_json,
+    print_result,
+    print_table,
+    probability,
+    say,
+    warn,
+)
 from inspect_plan.cli._plot import Plot, save_plot
 from inspect_plan.errors import InputError, NoAnswerError, located
 from inspect_plan.planning import STRATEGIES, Entry, Plan, compare_plans, plan
-from inspect_plan.report import _words as words
+from inspect_plan.report import words
 from inspect_plan.updating import Study
 
 if TYPE_CHECKING:
@@ -58,7 +67,7 @@ def command(
     if compare:
         _report_comparison(table, as_json, plot)
     else:
-        _report(study, result, as_json)
+        print_result(result, as_json, lambda: _show(study, result))
         if plot is not None:
             _plot(plot, study, result, tolerance, seed)
         if not result.feasible:
@@ -66,10 +75,8 @@ def command(
 
 
 def _plot(path: Path, study: Study, result: Plan, tolerance: float, seed: int) -> None:
-    from inspect_plan.report import plot_risk
-
     costs = [] if result.costs is None else [functools.partial(report.plot_costs, result)]
-    save_plot(path, lambda ax: plot_risk(study, result, ax, tolerance=tolerance, seed=seed), *costs)
+    save_plot(path, lambda ax: report.plot_risk(study, result, ax, tolerance=tolerance, seed=seed), *costs)
 
 
 def parse_schedule(text: str, study: Study) -> list[Entry]:
@@ -111,13 +118,9 @@ def _show_comparison(table: "DataFrame") -> None:
     print_frame(shown, headers | {"repair_above": "repair from mm", "times": "inspect at"})
 
 
-def _report(study: Study, result: Plan, as_json: bool) -> None:
-    if as_json:
-        print_json(result)
-    else:
-        _show_answer(study, result)
-        _show_tables(study, result)
-    warn(result.warnings)
+def _show(study: Study, result: Plan) -> None:
+    _show_answer(study, result)
+    _show_tables(study, result)
 
 
 def _show_answer(study: Study, result: Plan) -> None:
@@ -155,7 +158,7 @@ def _show_tables(study: Study, result: Plan) -> None:
         rows = [
             (
                 words.OUTCOMES[step.outcome],
-                probability(step.probability) if step.probability else "none seen",
+                words.sampled(step.probability, step.error),
                 "-" if math.isnan(step.following_time) else words.when(study, step.following_time),
             )
             for step in result.next_steps.itertuples()
@@ -181,9 +184,7 @@ def _show_tables(study: Study, result: Plan) -> None:
     print_table(
         ["year ending", "annual pf", "pf since now"],
         [
-            (row.time, probability(row.annual_pf, row.annual_error), probability(row.pf))
-            if row.annual_pf
-            else (row.time, "none seen", probability(row.pf) if row.pf else "none seen")
+            (row.time, words.sampled(row.annual_pf, row.annual_error), words.sampled(row.pf, row.pf_error))
             for row in curve.itertuples()
         ],
         "While nothing is repaired",

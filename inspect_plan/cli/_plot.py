@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from inspect_plan import report
+from inspect_plan.cli._output import warn
 from inspect_plan.errors import located
 
 if TYPE_CHECKING:
@@ -16,10 +17,8 @@ if TYPE_CHECKING:
 
 def _checked(path: Path | None) -> Path | None:
     if path is not None:
-        from inspect_plan.report import check_name
-
         with located("--plot"):
-            check_name(path, (".png", ".svg", ".pdf"))
+            report.check_name(path, report.PICTURES)
     return path
 
 
@@ -30,15 +29,9 @@ Plot = Annotated[
 
 def save_plot(path: Path | None, *panels: "Draw") -> None:
     """Draw the panels into one file, if one was asked for."""
-    if path is None:
-        return
-    from inspect_plan._atomic import atomic_path
-    from inspect_plan.report import render
-
-    sys.stdout.flush()  # the answer need not wait for its picture
-    picture = render(panels, path.suffix.lower().removeprefix("."))
-    with atomic_path(path) as draft:
-        draft.write_bytes(picture)
+    if path is not None:
+        sys.stdout.flush()  # the answer need not wait for its picture
+        warn(report.write_plot(panels, path))
 
 
 def result_panels(result: "Result") -> list["Draw"]:

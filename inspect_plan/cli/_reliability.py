@@ -15,7 +15,7 @@ from inspect_plan.cli._options import (
     Tolerance,
     parse_settings,
 )
-from inspect_plan.cli._output import print_json, probability, say, warn
+from inspect_plan.cli._output import print_result, probability, say
 from inspect_plan.cli._plot import Plot, result_panels, save_plot
 from inspect_plan.cli._result_tables import method_line, show_details
 from inspect_plan.errors import InputError, NoAnswerError, located
@@ -50,19 +50,19 @@ def command(
             search=search,
             sensitivities=sensitivities,
         )
-    if as_json:
-        print_json(result)
-    else:
-        say(f"Probability of failure: {probability(result.pf, result.error)}  (β = {result.beta:.3f})", "")
-        if problem.title:
-            say(f"Problem:  {problem.title}")
-        if problem.given:
-            say(f"Given:    {problem.given}")
-        say(method_line(result))
-        show_details(result)
-    warn(result.warnings)
+    print_result(result, as_json, lambda: _show(problem, result))
     if plot is not None:
         save_plot(plot, *(result_panels(result) or result_panels(_by_form(problem, search))))
+
+
+def _show(problem: Problem, result: Result) -> None:
+    say(f"Probability of failure: {probability(result.pf, result.error)}  (β = {result.beta:.3f})", "")
+    if problem.title:
+        say(f"Problem:  {problem.title}")
+    if problem.given:
+        say(f"Given:    {problem.given}")
+    say(method_line(result))
+    show_details(result)
 
 
 def _by_form(problem: Problem, search: Search) -> Result:

@@ -9,6 +9,7 @@ from inspect_plan.cli._options import At, Json, Samples, Sensitivities, StudyOpt
 from inspect_plan.cli._output import number, print_result, probability, say
 from inspect_plan.cli._plot import Plot, result_panels, save_plot
 from inspect_plan.reliability import Result
+from inspect_plan.report import words
 from inspect_plan.updating import METHODS, Study, update
 
 
@@ -34,8 +35,7 @@ def command(
 def _show(study: Study, time: float, result: Result) -> None:
     from inspect_plan.cli._result_tables import method_line, show_details
 
-    unit, date, count = study.calendar.unit, study.calendar.date_of(time), len(study.records)
-    when = f"{number(float(time))} {unit}" + (f" ({date})" if date else "")
+    unit, when, count = study.calendar.unit, words.when(study, time), len(study.records)
     say(f"Probability of failure by {when}: {probability(result.pf, result.error)}  (β = {result.beta:.2f})")
     if result.life_quantiles:
         early, median, late = (_time(result.life_quantiles[key]) for key in ("p05", "p50", "p95"))

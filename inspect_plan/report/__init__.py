@@ -26,11 +26,11 @@ else:
     __getattr__, __dir__, __all__ = lazy_exports(__name__)
 
 if TYPE_CHECKING:  # for the other packages, not for users
+    from inspect_plan.report import words as words
     from inspect_plan.report._figure import Draw as Draw
-    from inspect_plan.report._figure import render as render
+    from inspect_plan.report._figure import write_plot as write_plot
     from inspect_plan.report._fleet import SUFFIXES as SUFFIXES
     from inspect_plan.report._output import HTML as HTML
+    from inspect_plan.report._output import PICTURES as PICTURES
     from inspect_plan.report._output import check_name as check_name
     from inspect_plan.report._plots._plan import plot_risk as plot_risk
-    from inspect_plan.report._words import VERDICTS as VERDICTS
-    from inspect_plan.report._words import swept_unit as swept_unit

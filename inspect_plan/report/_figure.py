@@ -2,14 +2,17 @@
 
 import io
 import math
-import warnings
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from inspect_plan._atomic import atomic_path
+from inspect_plan._format import some_of
+from inspect_plan.report._fonts import add_fallbacks, quiet_fonts
 from inspect_plan.report._plots._style import SIZE
 
 Draw = Callable[[Axes], object]
@@ -20,13 +23,31 @@ _UNDATED = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None
 _SETTINGS: dict[Any, Any] = {"svg.hashsalt": "inspect-plan", "svg.fonttype": "none", "text.usetex": False}
 
 
-def render(panels: Sequence[Draw], kind: str) -> bytes:
-    """The panels, two in a row, as "png", "svg" or "pdf"."""
+def as_svg(draw: Draw) -> bytes:
+    """One panel for a page. Its text stays text, in the viewer's fonts."""
+    return _render([draw], "svg")[0]
+
+
+def write_plot(panels: Sequence[Draw], path: Path) -> tuple[str, ...]:
+    """Write the panels, two in a row, to a .png, .svg or .pdf file. Returns any warnings."""
+    picture, boxes = _render(panels, path.suffix.lower().removeprefix("."))
+    with atomic_path(path) as draft:
+        draft.write_bytes(picture)
+    if not boxes:
+        return ()
+    return (
+        f"{path} has boxes in place of {some_of(list(boxes))}, which Matplotlib finds in no font. "
+        "Write an .svg file, which uses the viewer's fonts.",
+    )
+
+
+def _render(panels: Sequence[Draw], kind: str) -> tuple[bytes, str]:
+    """The file's content, and the letters that it cannot show."""
     columns, rows, file = min(len(panels), 2), math.ceil(len(panels) / 2), io.BytesIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with matplotlib.rc_context(_SETTINGS), quiet_fonts():
         figure = Figure(figsize=(SIZE[0] * columns, SIZE[1] * rows), layout="constrained")
         for place, draw in enumerate(panels, 1):
             draw(figure.add_subplot(rows, columns, place))
+        boxes = "" if kind == "svg" else add_fallbacks(figure)
         figure.savefig(file, format=kind, dpi=_DPI, metadata=_UNDATED[kind])
-    return file.getvalue()
+    return file.getvalue(), boxes

@@ -7,12 +7,13 @@ from pathlib import Path
 from inspect_plan.errors import InputError
 
 HTML = (".html", ".htm")
+PICTURES = (".png", ".svg", ".pdf")
 
 
 def check_name(path: Path, suffixes: Sequence[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse another suffix, a missing folder, and a file that the run reads."""
     if path.suffix.lower() not in suffixes:
-        listed = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+        listed = " or ".join(filter(None, [", ".join(suffixes[:-1]), suffixes[-1]]))
         raise InputError(f"cannot tell what to write to {path}. End its name with {listed}.")
     if not os.path.isdir(path.parent):
         raise InputError(f"cannot write {path}: its folder does not exist. Make it first.")

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from inspect_plan.cli._app import COMMANDS
-from inspect_plan.cli._output import probability
+from inspect_plan.cli._output import print_table, probability
 
 
 @pytest.fixture
@@ -141,3 +141,8 @@ def test_one_hot_spot_is_picked_from_logs_of_many(run_cli, cases, tmp_path):
     }
     for cause, outcome in refusals.items():
         assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
+
+
+def test_columns_line_up_beside_wide_letters(capsys):
+    print_table(["name", "n"], [["焊缝", 1], ["weld 1", 2]])
+    assert capsys.readouterr().out.splitlines()[-2:] == ["焊缝    1", "weld 1  2"]

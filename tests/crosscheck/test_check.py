@@ -227,8 +227,8 @@ def test_the_same_seed_gives_the_same_digits():
     ("options", "message"),
     [
         (("--sampler", "nut"), "Did you mean 'nuts'"),
-        (("--save", "no/such/folder.nc"), "a folder that exists"),
-        (("--save", "ship.toml"), "ends in .nc"),
+        (("--save", "no/such/folder.nc"), "its folder does not exist"),
+        (("--save", "ship.toml"), "End its name with .nc."),
         (("--at", "-1"), "0 or more"),
         (("--tolerance", "0"), "the tolerance is 0"),
     ],

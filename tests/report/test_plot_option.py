@@ -1,4 +1,7 @@
 import pytest
+from matplotlib import font_manager
+
+from inspect_plan.report import write_plot
 
 ROUGH = "--tolerance 0.2"
 slow = pytest.mark.slow
@@ -46,3 +49,17 @@ def test_a_bad_name_is_refused_before_the_study_is_read(run_cli, tmp_path, name,
     outcome = run_cli("plan", "missing.toml", "--plot", tmp_path / name)
     assert outcome.status == 2
     assert cause in outcome.err
+
+
+def test_other_scripts_get_a_font_that_has_them_or_a_warning(tmp_path, monkeypatch):
+    # Of the fonts that come with Matplotlib, only STIX has this Japanese letter, and none has the Chinese.
+    own = [font for font in font_manager.fontManager.ttflist if "mpl-data" in font.fname]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", own)
+
+    def warnings(name, file):
+        return write_plot([lambda ax: ax.set_yticks([0], [name])], tmp_path / file)
+
+    assert warnings("の", "plot.pdf") == warnings("焊缝", "plot.svg") == ()
+    assert b"STIX" in (tmp_path / "plot.pdf").read_bytes()
+    (warning,) = warnings("の 焊缝", "plot.png")
+    assert "boxes in place of 焊, 缝, which" in warning

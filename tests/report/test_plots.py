@@ -15,7 +15,7 @@ import inspect_plan as ip
 from inspect_plan import report
 from inspect_plan.inspection import Calendar, Record, Technique
 from inspect_plan.probability import Normal
-from inspect_plan.report._figure import render
+from inspect_plan.report._figure import as_svg
 
 
 @pytest.fixture(scope="module")
@@ -167,7 +167,7 @@ def test_users_names_stay_text(ship, awkward):
     names = (awkward, "_hidden", "超音波")
     techniques = {name: Technique(name=name, pod=lambda size: size / (1 + size)) for name in names}
     study = dataclasses.replace(ship, techniques=techniques, plan=None)
-    svg = render([lambda ax: report.plot_pod(study, ax)], "svg").decode()
+    svg = as_svg(lambda ax: report.plot_pod(study, ax)).decode()
     for text in (r"&lt;img src=x&gt; $\frac$ &amp; co", *names[1:]):
         assert text in svg
 
@@ -204,3 +204,21 @@ def test_a_result_without_the_part_is_refused(ship, planned):
     ):
         with pytest.raises(ip.InputError, match=remedy):
             plot(result)
+
+
+def test_a_centre_crack_is_labelled_by_its_half_length(ship, ax):
+    crack = dataclasses.replace(ship.crack, geometry=ip.crack_growth.CentreCrack(width=1000))
+    report.plot_crack_size(dataclasses.replace(ship, crack=crack, records=()), ax, samples=100)
+    assert ax.get_ylabel() == "Crack half-length (mm)"
+
+
+def test_a_plan_in_cycles_has_no_years(planned, ax):
+    report.plot_plan(dataclasses.replace(planned, unit="cycles"), ax)
+    assert "year" not in ax.get_ylabel() + ax.get_xlabel() + ax.get_title("left")
+
+
+def test_the_sampled_method_shows_its_error(ax):
+    table = pd.DataFrame({"method": ["auto"], "pf": [0.01], "beta": [2.326], "error": [0.001]})
+    band = drawn(report.plot_methods(table, ax), "± 2")
+    corners = (band.get_transform() - ax.get_xaxis_transform()).transform(band.get_path().vertices)
+    assert special.ndtr(-np.unique(corners[:, 0])) == pytest.approx([0.012, 0.008])

@@ -153,3 +153,17 @@ def test_an_input_file_is_shown_in_any_encoding(tmp_path, encoding):
 def test_long_tables_are_told_apart_by_their_checksums():
     assert describe(np.array([1.0, 2.5])) == "[1, 2.5]"
     assert describe(np.arange(99.0)) != describe(np.arange(99.0)[::-1])
+
+
+def test_a_parameter_that_is_an_expression_is_not_taken_for_overridden(run_cli, cases, tmp_path, page):
+    study = tmp_path / "study.toml"
+    study.write_text((cases / "studies/fixed_edge.toml").read_text().replace("m = 3", 'm = "6/2"'))
+    assert run_cli("report", study, "-o", page, "--set", "C=1e-13").status == 0
+    inputs = text_of(page, "inputs")
+    assert (inputs.count("Overridden"), "Overridden: the file has 1.13e-13" in inputs) == (1, True)
+
+
+def test_hot_spots_without_a_target_do_not_pass_for_sound(cases, page):
+    fleet = ip.fleet(cases / "studies/fixed_edge.toml", pd.DataFrame({"hot_spot": ["A", "B"]}))
+    ip.report.write_fleet_report(fleet, page)
+    assert "2 not planned" in text_of(page, "decision")

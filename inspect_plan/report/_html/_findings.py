@@ -9,7 +9,7 @@ from inspect_plan._results import HIDDEN, Reportable
 from inspect_plan.errors import InputError, NoAnswerError
 from inspect_plan.planning import Plan, has_costs, plan
 from inspect_plan.reliability import Result
-from inspect_plan.report import _words as words
+from inspect_plan.report import words
 from inspect_plan.updating import Study, compare, update
 
 if TYPE_CHECKING:

@@ -88,6 +88,8 @@ def _cards(fleet: Fleet) -> Iterator[Card]:
     counts = spots["status"].value_counts(sort=False)
     troubled = len(spots) - counts.get("ok", 0)
     detail = ", ".join(f"{count:,} {status.replace('_', ' ')}" for status, count in counts.items())
+    if unplanned := sum(message.startswith("Not planned") for message in spots["message"]):
+        detail += f". {unplanned:,} not planned, and so held to no target"
     yield Card("Hot spots that need action", f"{troubled:,} of {len(spots):,}", f"{detail}.", bool(troubled))
     if len(visits):
         first = visits.iloc[0]

@@ -17,7 +17,7 @@ from charset_normalizer import from_bytes
 
 from inspect_plan._version import __version__
 from inspect_plan.errors import InputError
-from inspect_plan.probability import Distribution, Expression
+from inspect_plan.probability import Distribution, Expression, evaluate
 from inspect_plan.report._html._page import Block, File, Table, Text, cell
 from inspect_plan.updating import Study
 
@@ -100,14 +100,16 @@ def _parameters(study: Study, files: Sequence[File]) -> Table:
     written = {}
     with suppress(IndexError, tomllib.TOMLDecodeError):
         written = tomllib.loads(files[0].text).get("parameters", {})
+
+    def remark(name: str, value: float) -> str:
+        own = written.get(name, value)  # a number, or an expression such as "1/12"
+        with suppress(InputError):
+            if evaluate(own, {}) == value:
+                return ""
+        return f"Overridden: the file has {describe(own)}"
+
     rows = [
-        [
-            name,
-            cell(value, digits=_ALL_DIGITS),
-            ""
-            if written.get(name, value) == value
-            else f"Overridden: the file has {describe(written[name])}",
-        ]
+        [name, cell(value, digits=_ALL_DIGITS), remark(name, value)]
         for name, value in study.parameters.items()
     ]
     return Table("Parameters", ["Name", "Value", ""], rows)

@@ -15,7 +15,7 @@ from inspect_plan._atomic import atomic_path
 from inspect_plan._format import number
 from inspect_plan._version import __version__
 from inspect_plan.errors import InputError, NoAnswerError
-from inspect_plan.report._figure import Draw, render
+from inspect_plan.report._figure import Draw, as_svg
 
 #: Control characters, and the marks that reverse the text around them.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -102,7 +102,7 @@ def cell(value: Any, text: str | None = None, digits: int = 4) -> Cell:
 def picture(title: str, caption: str, draw: Draw) -> Picture:
     """A plot, or the reason why it cannot be drawn."""
     try:
-        return Picture(title, caption, base64.b64encode(render([draw], "svg")).decode())
+        return Picture(title, caption, base64.b64encode(as_svg(draw)).decode())
     except (InputError, NoAnswerError) as error:
         return Picture(title, f"Not drawn: {error}")
 

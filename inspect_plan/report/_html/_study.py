@@ -8,7 +8,7 @@ from typing import Any
 from inspect_plan.errors import InputError, unknown_name
 from inspect_plan.planning import STRATEGIES, Entry, compare_plans
 from inspect_plan.reliability.first_order import FIRST_ORDER_METHODS, Search
-from inspect_plan.report import _words as words
+from inspect_plan.report import words
 from inspect_plan.report._html import _study_sections as sections
 from inspect_plan.report._html._findings import Report, find
 from inspect_plan.report._html._inputs import read_files, repetition, study_tables
@@ -76,7 +76,7 @@ def write_report(
     paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
     check_name(path := Path(path), HTML, paths)
     time = study.service_life if at is None else at
-    check_options(method, time, tolerance, seed, formulation, explosion_factor)
+    check_options(method, time, tolerance, seed, formulation, explosion_factor, search)
     if strategy not in (None, *STRATEGIES):
         raise unknown_name("strategy", str(strategy), STRATEGIES)
     embedded = read_files(paths)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from inspect_plan._format import number, probability
 from inspect_plan.planning import Plan
-from inspect_plan.report import _words as words
+from inspect_plan.report import words
 from inspect_plan.report._html._findings import Report
 from inspect_plan.report._html._page import Alert, Block, Card, Cell, Table, Text, cell
 from inspect_plan.updating import Study
@@ -25,7 +25,7 @@ def cards(study: Study, report: Report, at: float) -> Iterator[Card]:
     else:
         kind = "± one standard error" if result.error is not None else "an approximation with no error bound"
         count = len(study.records)
-        given = f"Given {count:,} record{'s' * (count != 1)} and no further inspection."
+        given = f"Given {count or 'no'} record{'s' * (count > 1)} and no further inspection."
         detail = f"{given} β\xa0=\xa0{beta_cell(result.beta, 2).text}. Method: {result.method}, {kind}."
         yield Card(label, probability(result.pf, result.error), detail)
     if plan is not None:
@@ -160,7 +160,7 @@ def pf_cell(pf: float | None, error: float | None) -> Cell:
 
 
 def _sampled(pf: float, error: float) -> Cell:
-    return pf_cell(pf, error) if pf else Cell("none seen", 0.0)
+    return cell(pf, words.sampled(pf, error))
 
 
 def beta_cell(beta: float | None, digits: int = 3) -> Cell:

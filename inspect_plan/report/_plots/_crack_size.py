@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from inspect_plan._arrays import Array
 from inspect_plan._format import number
+from inspect_plan.crack_growth import CentreCrack
 from inspect_plan.errors import InputError, NoAnswerError, unknown_name
 from inspect_plan.report._plots import _style as style
 from inspect_plan.updating import Growth, HotSpot, Study, posterior_draws
@@ -63,7 +64,9 @@ def plot_crack_size(
         fans.append(_fan(study, times, dimension, int(samples), seed))
 
     title = "Crack size before and after updating" if study.records else "Crack size, with no records"
-    ax = style.axis(ax, title, f"Time in service ({study.calendar.unit})", f"Crack {dimension} (mm)")
+    is_half = dimension == "depth" and isinstance(study.crack.geometry, CentreCrack)
+    label = f"Crack {'half-length' if is_half else dimension} (mm)"
+    ax = style.axis(ax, title, f"Time in service ({study.calendar.unit})", label)
     looks = (("Before", style.GREY, "--", 0.16), ("After", style.BLUE, "-", 0.35))
     for (low, median, high), (name, colour, line, alpha) in zip(fans, looks, strict=False):
         name = name if study.records else "Prior"

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy import special
 
 from inspect_plan.report._plots import _style as style
 
@@ -56,6 +57,10 @@ def _side_by_side(table: "DataFrame", ax: Axes | None) -> Axes:
         if is_exact:
             label = "Bayes' rule: a method to its right errs on the unsafe side"
             ax.axvline(row.beta, color=style.INK, linestyle="--", linewidth=1, label=label)
+            if (error := getattr(row, "error", 0.0)) > 0:
+                ends = -special.ndtri(np.clip(row.pf + np.array([2, -2]) * error, 0, 1))
+                if np.isfinite(ends).all():
+                    ax.axvspan(*ends, color=style.GREY, alpha=0.25, lw=0, label="± 2 standard errors")
     style.rows(ax, [style.plain(method) for method in table["method"]])
     low, high = ax.get_xlim()
     ax.set_xlim(low - 0.1 - 0.1 * (high - low), high + 0.1 + 0.15 * (high - low))

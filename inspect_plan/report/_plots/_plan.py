@@ -42,8 +42,9 @@ def plot_plan(
             raise style.wrong_result(given, "the result of plan")
     if scale not in ("pf", "beta"):
         raise unknown_name("scale", str(scale), ("pf", "beta"))
-    label = "Failure probability (per year)" if scale == "pf" else "Annual reliability index β"
-    title = "Annual risk under the plan" + ("" if plan.feasible else ": target NOT held")
+    period = "year" if plan.unit == "years" else "step"
+    label = f"{'Failure probability' if scale == 'pf' else 'Reliability index β'} (per {period})"
+    title = f"Risk in each {period} under the plan" + ("" if plan.feasible else ": target NOT held")
     ax = style.axis(ax, title, f"Time in service ({plan.unit})", label)
     annual, error = (plan.curve[key].to_numpy(float) for key in ("annual_pf", "annual_error"))
     edges, target = _edges(plan), plan.target_annual_pf
@@ -60,7 +61,9 @@ def plot_plan(
         ax.stairs(height(annual + 2 * error), edges, baseline=height(annual - 2 * error), **band)
         ax.stairs(height(annual), edges, baseline=None, color=style.BLUE, lw=2, label="With the plan")
     else:
-        style.remark(ax, f"Below {style.power(low)} in every year" if annual.any() else "No failure was seen")
+        style.remark(
+            ax, f"Below {style.power(low)} in every {period}" if annual.any() else "No failure was seen"
+        )
     if without is not None and idle.any():
         look: style.Look = {"color": style.GREY, "linestyle": "--", "linewidth": 1.4, "zorder": 0.9}
         ax.stairs(height(idle), _edges(without), baseline=None, label="Without inspections", **look)

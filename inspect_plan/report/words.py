@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from inspect_plan._format import number
+from inspect_plan._format import number, probability
 
 if TYPE_CHECKING:
     from inspect_plan.planning import Plan
@@ -25,7 +25,13 @@ VERDICTS = {
 def when(study: "Study", time: float) -> str:
     """A time with its unit, and its date if it has one."""
     date = study.calendar.date_of(time)
-    return f"{number(float(time), 6)} {study.calendar.unit}" + (f" ({date})" if date else "")
+    unit = study.calendar.unit.removesuffix("s") if time == 1 else study.calendar.unit
+    return f"{number(float(time), 6)} {unit}" + (f" ({date})" if date else "")
+
+
+def sampled(pf: float, error: float) -> str:
+    """A sampled probability, which is not known to be zero just because no path showed it."""
+    return probability(pf, error) if pf else "none seen"
 
 
 def cost(value: float, error: float) -> str:
