@@ -41,7 +41,7 @@ PUBLIC = {
     """,
     "inspect_plan.probability": """
         Beta Distribution Exponential Expression Gamma Gumbel Lognormal Normal Quantity Rayleigh
-        ShiftedRayleigh Truncated Uniform Values Weibull beta_from_pf distribution log_multinormal_cdf
+        ShiftedRayleigh Truncated Uniform Values Weibull distribution log_multinormal_cdf
         multinormal_cdf
     """,
     "inspect_plan.quality": """
@@ -119,8 +119,9 @@ def test_no_package_reaches_into_the_private_modules_of_another():
     reaching = [
         (path.name, module)
         for path in SOURCE.glob("*/**/*.py")
-        for module, _ in imports(path)
-        if "._" in module.removeprefix("inspect_plan.")
+        for module, name in imports(path)
+        if "._" in f"{module}.{name}".removeprefix("inspect_plan.")
+        and not module.startswith("inspect_plan._")
         and module.split(".")[1] != path.relative_to(SOURCE).parts[0]
     ]
     assert reaching == []

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from inspect_plan.probability._families import distribution as distribution
     from inspect_plan.probability._multinormal import log_multinormal_cdf as log_multinormal_cdf
     from inspect_plan.probability._multinormal import multinormal_cdf as multinormal_cdf
-    from inspect_plan.probability._normal import beta_from_pf as beta_from_pf
     from inspect_plan.probability._quantity import Quantity as Quantity
     from inspect_plan.probability._quantity import Values as Values
     from inspect_plan.probability._truncated import Truncated as Truncated
@@ -33,6 +32,8 @@ if TYPE_CHECKING:  # for the other packages, not for users
     from inspect_plan.probability._expression import Comparison as Comparison
     from inspect_plan.probability._expression import check_name as check_name
     from inspect_plan.probability._families import FAMILIES as FAMILIES
+    from inspect_plan.probability._normal import LOG_ROOT_TWO_PI as LOG_ROOT_TWO_PI
+    from inspect_plan.probability._normal import beta_from_pf as beta_from_pf
     from inspect_plan.probability._normal import log_complement as log_complement
     from inspect_plan.probability._normal import log_normal_interval as log_normal_interval
     from inspect_plan.probability._normal import log_normal_pdf as log_normal_pdf

@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import special
 
 from inspect_plan._arrays import Array, as_array
 from inspect_plan.errors import InputError
+from inspect_plan.probability._kinks import least_of
 from inspect_plan.probability._parser import NAME, Parser
 from inspect_plan.probability._program import Functions, Program
 
@@ -106,6 +108,12 @@ class Comparison:
     def margin(self, values: Mapping[str, Any]) -> Any:
         """The side that is to be the smaller minus the other. Call it with NumPy's warnings off."""
         return self._margin.run(values, FUNCTIONS, True)
+
+    def branches(self) -> list[Callable[[Mapping[str, Any]], Any]]:
+        """Margins whose least is `margin`: several for `min(a, b) <= 0`, which is a union."""
+        split = least_of(self._margin.steps)
+        programs = map(Program, split) if len(split) > 1 else [self._margin]
+        return [partial(program.run, functions=FUNCTIONS, in_numpy=True) for program in programs]
 
     @property
     def names(self) -> frozenset[str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from inspect_plan._checks import require_finite
 from inspect_plan.errors import InputError, unknown_name
 from inspect_plan.probability._distribution import Distribution
 
@@ -44,8 +45,7 @@ class Family(Distribution):
         for name, value in numbers.items():
             if name not in known:
                 raise unknown_name(f"{self.kind} parameter", name, known)
-            if isinstance(value, str) or not math.isfinite(value):
-                raise InputError(f"'{name}' must be a finite number, not {value!r}.")
+            require_finite(**{name: value})
             if value <= 0 and (name in _POSITIVE or (name == "mean" and self.positive)):
                 fixed = " A value without scatter belongs among the parameters." * (name in ("std", "cov"))
                 raise InputError(f"'{name}' must be above 0, not {value:g}.{fixed}")

@@ -34,6 +34,11 @@ def log_multinormal_cdf(upper: ArrayLike, correlation: ArrayLike) -> float:
         matrix.shape != (limits.size,) * 2 or np.isnan(limits).any() or np.isnan(matrix).any()
     ):
         raise InputError(f"{limits.size} limits need a {limits.size} by {limits.size} matrix, without NaN.")
+    if limits.size and max(np.abs(matrix - matrix.T).max(), np.abs(matrix.diagonal() - 1).max()) > 1e-6:
+        raise InputError(
+            "a correlation matrix is symmetric, with 1 on its diagonal. "
+            "Divide a covariance matrix, and the limits, by the standard deviations."
+        )
     if np.any(limits == -np.inf):
         return -math.inf
     binding = np.flatnonzero(limits < 38)  # Φ(-38) is below the smallest float

@@ -9,7 +9,7 @@ from scipy import special
 
 from inspect_plan._arrays import Array, as_array
 
-_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
 def beta_from_pf(pf: float) -> float:
@@ -20,7 +20,7 @@ def beta_from_pf(pf: float) -> float:
 def log_normal_pdf(u: ArrayLike) -> Array:
     """ln φ(u)."""
     with np.errstate(over="ignore"):
-        return as_array(-0.5 * np.square(u) - _LOG_ROOT_TWO_PI)
+        return as_array(-0.5 * np.square(u) - LOG_ROOT_TWO_PI)
 
 
 def log_complement(log_p: ArrayLike) -> Array:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from inspect_plan.reliability._mean_value import mean_value
 from inspect_plan.reliability._model import ProblemModel
 from inspect_plan.reliability._problem import Problem
 from inspect_plan.reliability._result import Result
-from inspect_plan.reliability._sampled_system import sample_system
+from inspect_plan.reliability._sampled_system import sets_to_describe, with_system_details
 from inspect_plan.reliability._sensitivity import with_sensitivities
 from inspect_plan.reliability._system import approximate_system
 from inspect_plan.reliability.first_order import FIRST_ORDER_METHODS, Search
@@ -23,6 +23,7 @@ from inspect_plan.reliability.sampling import SAMPLING_METHODS, EventModel, chec
 
 METHODS = (*SAMPLING_METHODS, *FIRST_ORDER_METHODS, "mean_value")
 
+_NOTABLE = 0.2  # β times its change is about the relative change of the probability
 _T = TypeVar("_T")
 
 
@@ -108,15 +109,37 @@ class Analysis:
         if self.method == "mean_value":
             return model.completed(mean_value(model, details=details))
         if self.method in FIRST_ORDER_METHODS:
-            return model.completed(approximate_system(*question, self.method, self.search, details=details))
+            result = approximate_system(*question, self.method, self.search, details=details)
+            if details and not result.warnings and (self.search is None or self.search.check):
+                result = self._checked_in_branches(result, model)
+            return model.completed(result)
 
-        def sample() -> Result:
-            return sample_events(
-                *question, method=self.method, tolerance=self.tolerance, seed=self.seed, samples=self.samples
-            )
+        sets = sets_to_describe(model.states, model.failure) if details else []
+        result, failed = sample_events(
+            *model.in_branches(),
+            model.given,
+            method=self.method,
+            tolerance=self.tolerance,
+            seed=self.seed,
+            samples=self.samples,
+        )
+        return model.completed(with_system_details(result, failed(), sets, *question) if sets else result)
 
-        is_system = details and len(model.failure.names) > 1
-        return model.completed(sample_system(*question, sample) if is_system else sample())
+    def _checked_in_branches(self, result: Result, model: ProblemModel) -> Result:
+        """The result, with a warning if `min`, `max` or `abs` hid a way to fail from the search."""
+        states, failure = model.in_branches()
+        if states is model.states:
+            return result
+        try:
+            other = approximate_system(states, failure, model.given, self.method, self.search, details=False)
+        except (InputError, NoAnswerError):
+            calls, finding = 0, "which could not be solved one by one"
+        else:
+            calls, finding = other.calls, f"which taken one by one give β = {other.beta:.3f}"
+            if abs(other.beta - result.beta) * max(abs(result.beta), 1.0) < _NOTABLE:
+                return replace(result, calls=result.calls + calls)
+        warning = f"With min, max or abs, an event is a union of several, {finding}. Use the method auto."
+        return replace(result, calls=result.calls + calls, warnings=(warning,))
 
     def beta_near(self, problem: Problem, pf: float | None = None) -> Callable[[Problem], Array]:
         """β of this problem and of slightly different ones, without the noise of sampling each anew."""
@@ -124,13 +147,13 @@ class Analysis:
             return lambda changed: np.array([self.run(changed, details=False).beta])
         likely = (self.run(problem, details=False).pf if pf is None else pf) > 0.5
         model = ProblemModel(problem, self._also)
-        events = EventModel(model.states, model.failure, model.given, seed=self.seed)
+        events = EventModel(*model.in_branches(), model.given, seed=self.seed)
         points = CommonPoints(
             events, events.dimension, likely=likely, tolerance=self.tolerance, seed=self.seed
         )
 
         def beta(changed: Problem) -> Array:
-            states = ProblemModel(changed, self._also).states
+            states = ProblemModel(changed, self._also).in_branches()[0]
             if states.variables != model.states.variables:
                 raise NoAnswerError("the changed problem uses other variables.")
             return points.beta(events.with_states(states))

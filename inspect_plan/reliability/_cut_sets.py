@@ -94,7 +94,7 @@ def intersection(cut_set: CutSet) -> Formula:
     return combine(All, (Event(name) if holds else Not(Event(name)) for name, holds in cut_set))
 
 
-def describe(cut_set: Iterable[object]) -> str:
+def describe(cut_set: CutSet) -> str:
     """The cut set as a user would write it."""
     return " & ".join(map(str, cut_set))
 

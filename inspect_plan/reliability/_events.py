@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Protocol
 
@@ -11,8 +11,7 @@ import numpy as np
 from inspect_plan._arrays import Array
 from inspect_plan.errors import InputError, unknown_name
 from inspect_plan.probability import Comparison, Values
-
-_TINY = float(np.finfo(float).tiny)
+from inspect_plan.reliability._formula import JUST_OUTSIDE
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,9 @@ class Margin(Protocol):
 
     def __call__(self, values: Values, count: int) -> Array | float:
         """g at `count` points. Call it with NumPy's warnings off."""
+
+    def branches(self) -> Sequence["Margin"]:
+        """Events whose union is this one, as far as its form shows them."""
 
 
 class UnforeseenVariable(BaseException):
@@ -85,15 +87,18 @@ class ComparisonMargin:
 
     probes = 0
 
-    def __init__(self, comparison: Comparison) -> None:
+    def __init__(self, comparison: Comparison, branch: Callable[[Values], Any] | None = None) -> None:
         self.names = frozenset(comparison.names)
-        self._margin = comparison.margin
+        self._comparison, self._margin = comparison, branch or comparison.margin
         self._strict = comparison.operator in ("<", ">")
 
     def __call__(self, values: Values, count: int) -> Array | float:
         g: Array = self._margin(values)
         # min, max and where can give g == 0 a probability, and a strict comparison does not hold there.
-        return np.where(g == 0, _TINY, g) if self._strict else g
+        return np.where(g == 0, JUST_OUTSIDE, g) if self._strict else g
+
+    def branches(self) -> Sequence[Margin]:
+        return [ComparisonMargin(self._comparison, branch) for branch in self._comparison.branches()]
 
 
 class FunctionMargin:
@@ -122,6 +127,9 @@ class FunctionMargin:
 
     def __call__(self, values: Values, count: int) -> Array:
         return self._together(values, count) if self._vectorised else self._one_by_one(values, count)
+
+    def branches(self) -> Sequence[Margin]:
+        return [self]
 
     def _takes_arrays(self, probe: Values, count: int) -> bool:
         """The values must agree too: `np.sum([x, y]) - z` takes arrays without complaint, and is wrong."""

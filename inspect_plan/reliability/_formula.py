@@ -11,7 +11,8 @@ import numpy as np
 from inspect_plan._arrays import Array
 from inspect_plan.errors import InputError
 
-_TINY = float(np.finfo(float).tiny)
+#: The margin of a point that lies on the boundary of an event, but not in it.
+JUST_OUTSIDE = float(np.finfo(float).tiny)
 
 
 class Formula(ABC):
@@ -58,7 +59,7 @@ class Not(Formula):
 
     def margin(self, g: Mapping[str, Array]) -> Array:
         inner = self.part.margin(g)
-        return np.where(inner == 0, _TINY, -inner)  # the boundary belongs to the part alone
+        return np.where(inner == 0, JUST_OUTSIDE, -inner)  # the boundary belongs to the part alone
 
     @property
     def names(self) -> tuple[str, ...]:

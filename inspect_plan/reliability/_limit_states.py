@@ -24,8 +24,6 @@ class LimitStates:
     reading_slopes
         Takes (n, d) points and returns |dg/dr| for each reading r, in the order of `events`.
         Bayes' rule needs it to weight the surface g = 0. None means 1.
-    bounds
-        Lower and upper limits in standard normal space that a design point must keep, by variable.
     depends_on
         The variables that an event is known to depend on, where that is fewer than all.
     to_physical
@@ -38,7 +36,6 @@ class LimitStates:
     evaluate: Callable[[Array], Array]
     readings: frozenset[str] = frozenset()
     reading_slopes: Callable[[Array], Array] | None = None
-    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     depends_on: Mapping[str, frozenset[str]] = field(default_factory=dict)
     to_physical: Callable[[Array], Mapping[str, Array]] | None = None
 

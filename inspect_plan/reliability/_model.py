@@ -8,6 +8,7 @@ import numpy as np
 from inspect_plan._arrays import Array
 from inspect_plan.probability import Comparison, RandomVector, Values
 from inspect_plan.reliability._events import ComparisonMargin, FunctionMargin, LimitState, Margin
+from inspect_plan.reliability._formula import Any, Event, Formula, substitute
 from inspect_plan.reliability._limit_states import LimitStates
 from inspect_plan.reliability._problem import Problem, checked_parts
 from inspect_plan.reliability._result import Result
@@ -44,12 +45,40 @@ class ProblemModel:
             to_physical=self.vector.from_standard,
         )
 
-    @np.errstate(all="ignore")
     def at(self, variables: Values, count: int) -> Array:
         """g of every event at `count` points given in the variables' own units, as (count, events)."""
+        return self._table(self._margins.values(), variables, count)
+
+    def in_branches(self) -> tuple[LimitStates, Formula]:
+        """The limit states and failure, with an event such as `min(a, b) <= 0` written as its union.
+
+        A sampler follows each branch of a union, whereas a minimum hides all but one of them.
+        """
+        observed = self.given.names if self.given else ()
+        margins: dict[str, Margin] = {}
+        unions: dict[str, Formula] = {}
+        for name, margin in self._margins.items():
+            if name in observed or len(branches := margin.branches()) == 1:
+                margins[name] = margin
+            else:
+                named = {f"{name}[{place}]": branch for place, branch in enumerate(branches)}
+                margins |= named
+                unions[name] = Any(tuple(map(Event, named)))
+        if not unions:
+            return self.states, self.failure
+        failure = substitute(self.failure, unions)
+        assert not isinstance(failure, bool)
+
+        def evaluate(u: Array) -> Array:
+            return self._table(margins.values(), self.vector.from_standard(u), len(u))
+
+        return replace(self.states, events=tuple(margins), evaluate=evaluate, depends_on={}), failure
+
+    @np.errstate(all="ignore")
+    def _table(self, margins: Collection[Margin], variables: Values, count: int) -> Array:
         values = {**self.parameters, **variables}
-        g = np.empty((len(self._margins), count))
-        for row, margin in enumerate(self._margins.values()):
+        g = np.empty((len(margins), count))
+        for row, margin in enumerate(margins):
             g[row] = margin(values, count)
         return g.T
 

@@ -49,7 +49,7 @@ class Result(Reportable):
         Change of β per unit shift of each variable in standard normal space: positive for a
         resistance, negative for a load.
     iterations, dummy_constraints, active_dummy_constraints, trace
-        The effort and the course of the search.
+        The effort and the course of the search; None unless there was one.
     life_quantiles
         `p05`, `p50` and `p95` of the time of failure given the records; None where it never comes.
     cut_sets

@@ -1,6 +1,6 @@
 """What describes a system, beside a sampled probability: its cut sets, their bounds, and importances."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from inspect_plan.reliability._result import Result
 from inspect_plan.reliability._system import approximate_system
 from inspect_plan.reliability._union import ditlevsen_terms
 from inspect_plan.reliability.first_order import Search
+from inspect_plan.reliability.sampling import FailedPoints
 
 #: The details come unasked, so they get only part of the effort that a first-order method may spend.
 _EFFORT = 0.2
@@ -24,16 +25,24 @@ _AGREEMENT = 0.5
 _ERRORS_IN_BOUNDS = 3
 
 
-def sample_system(
-    states: LimitStates, failure: Formula, given: Formula | None, sample: Callable[[], Result]
-) -> Result:
-    """The result of `sample`, with those of the details that can be had."""
+def sets_to_describe(states: LimitStates, failure: Formula) -> list[CutSet]:
+    """The minimal cut sets of a system; none for a single event, or where there are too many."""
     try:
-        sets = failure_sets(failure, states.events, effort=_EFFORT)
+        return failure_sets(failure, states.events, effort=_EFFORT) if len(failure.names) > 1 else []
     except TooManyCutSetsError:
-        return sample()
-    result = sample()
-    result = _with_cut_sets(result, states, sets)
+        return []
+
+
+def with_system_details(
+    result: Result,
+    failed: FailedPoints | None,
+    sets: Sequence[CutSet],
+    states: LimitStates,
+    failure: Formula,
+    given: Formula | None,
+) -> Result:
+    """The sampled result, with those of the details that can be had."""
+    result = _with_cut_sets(result, failed, states, sets)
     if len(sets) > _MOST_FOR_IMPORTANCE:
         return result
     try:
@@ -44,11 +53,13 @@ def sample_system(
     return replace(result, calls=result.calls + crude.calls, importance=crude.importance if agrees else None)
 
 
-def _with_cut_sets(result: Result, states: LimitStates, sets: Sequence[CutSet]) -> Result:
+def _with_cut_sets(
+    result: Result, failed: FailedPoints | None, states: LimitStates, sets: Sequence[CutSet]
+) -> Result:
     """Each cut set's share of the sampled failures. One that no sample met has no probability, not 0."""
-    if result.trace is None:
+    if failed is None:
         return replace(result, cut_sets=cut_set_table(sets, np.full(len(sets), np.nan)))
-    points, weights = result.trace.points, result.trace.weights
+    points, weights = failed
     with np.errstate(all="ignore"):
         g = dict(zip(states.events, states.evaluate(points).T, strict=True))
     # An undefined sample counts as failed, so it does here.

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri_exp
 
 from inspect_plan._arrays import Array
 from inspect_plan._format import some_of
@@ -33,9 +32,11 @@ from inspect_plan.reliability.first_order import (
     Plane,
     Search,
     approximate,
+    certain_failure,
     curvature_warnings,
     evidence_warnings,
     impossible_observations,
+    pf_and_beta,
     weight_warnings,
 )
 
@@ -215,20 +216,12 @@ def _surviving(solver: _Solver, failure: Formula, observed: Sequence[CutSet]) ->
         )
         return None
     if part is None:
-        raise NoAnswerError(
-            "failure seems certain: no point was found without it, so there is no design point. "
-            "Check the signs of the events and the observations, or use the method auto."
-        )
+        raise certain_failure()
     return part
 
 
 def _answer(solver: _Solver, part: _Part, evidence: _Part, *, safe: bool) -> Result:
-    log_share = part.log_probability - evidence.log_probability
-    if not log_share < 0:
-        raise NoAnswerError(
-            "the planes give a probability outside 0 to 1, so they describe the events badly. "
-            "Use the method auto."
-        )
+    pf, beta = pf_and_beta(part.log_probability - evidence.log_probability, safe=safe)
     sign, variables = -1.0 if safe else 1.0, solver.intersections.states.variables
     main = part.likeliest
     pull = sign * (evidence.mean - part.mean)
@@ -249,8 +242,8 @@ def _answer(solver: _Solver, part: _Part, evidence: _Part, *, safe: bool) -> Res
     trace.planes[:] = main.planes
     return Result(
         method=solver.method,
-        pf=-math.expm1(log_share) if safe else math.exp(log_share),
-        beta=-sign * float(ndtri_exp(log_share)) + 0.0,
+        pf=pf,
+        beta=beta,
         calls=solver.intersections.calls,
         warnings=tuple(dict.fromkeys(warnings)),
         design_point=dict(zip(variables, main.design_point.tolist(), strict=True)),

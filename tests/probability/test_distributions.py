@@ -100,7 +100,7 @@ def test_scipys_newer_classes_work():
         ("normal", {"mean": 1, "std": 1, "cov": 1}, "takes mean and std"),
         ("normal", {"mean": 1, "stdev": 1}, "Did you mean 'std'"),
         ("normal", {"mean": math.nan, "std": 1}, "finite"),
-        ("lognormal", {"mean": 1e-300, "std": 1e300}, "too wide"),
+        ("lognormal", {"mean": 1e-300, "std": 1e40}, "too wide"),
         ("gumble", {}, "Did you mean 'gumbel'"),
         ("uniform", {"lower": 2, "upper": 1}, "below 'upper'"),
         ("beta", {"mean": 0.5, "std": 0.6}, "no beta distribution"),
@@ -116,3 +116,8 @@ def test_bad_numbers_are_named(kind, numbers, words):
 def test_what_is_no_continuous_distribution_is_refused(source):
     with pytest.raises(InputError, match="continuous"):
         as_distribution(source)
+
+
+def test_a_missing_number_is_refused():
+    with pytest.raises(InputError, match="mean is None"):
+        distribution("normal", mean=None, std=1)

@@ -85,3 +85,24 @@ def test_any_text_gives_numbers_or_a_refusal(text):
         return
     assert value.dtype == float
     assert value.shape in [(), (3,)]
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("min(x, y, 2 * x * y) <= 1", 3),
+        ("1 - max(x, abs(y)) < 0", 3),
+        ("abs(min(x, y)) >= x + y", 3),
+        ("-abs(x) + y <= 0", 2),
+        ("max(x, y) <= 1", 1),
+        ("abs(x) <= y", 1),
+        ("x * min(x, y) <= 0", 1),
+        ("abs(x) + abs(y) >= 3", 1),
+    ],
+)
+def test_the_least_of_the_branches_is_the_margin(text, count):
+    values = dict(zip("xy", np.random.default_rng(0).normal(size=(2, 100)), strict=True))
+    comparison = Comparison(text)
+    margins = [branch(values) for branch in comparison.branches()]
+    assert len(margins) == count
+    assert np.min(margins, axis=0) == pytest.approx(comparison.margin(values))

@@ -66,3 +66,9 @@ def test_infinite_limits_and_bad_matrices():
     assert multinormal_cdf([], np.eye(0)) == 1
     with pytest.raises(InputError, match="semi-definite"):
         multinormal_cdf([0, 0, 0], [[1, 0.9, 0.9], [0.9, 1, 0], [0.9, 0, 1]])
+
+
+@pytest.mark.parametrize("matrix", [[[4, 0.5], [0.5, 1]], [[1, 0], [0.5, 1]]])
+def test_a_covariance_or_half_a_matrix_is_not_taken_for_a_correlation(matrix):
+    with pytest.raises(InputError, match="symmetric, with 1 on its diagonal"):
+        multinormal_cdf([-1, -1], matrix)

@@ -173,3 +173,17 @@ def test_bad_arguments():
             failure_probability(problem, **arguments)
     with pytest.raises(InputError, match="load_problem"):
         failure_probability("lifeline.toml")
+
+
+def test_a_minimum_hides_no_way_to_fail():
+    variables = {name: Normal(mean=0, std=1) for name in "xyz"}
+    problem = Problem(variables=variables, events={"g": "min(4.5 - y - 0*z, 1e4 * abs(x - 2.0001) - 1) <= 0"})
+    result = failure_probability(problem)
+    assert_probability(result, ndtr(-4.5) + ndtr(-2) - ndtr(-2.0002))
+    assert result.trace is None
+    assert "union of several" in failure_probability(problem, "form").warnings[0]
+
+
+def test_a_maximum_that_hides_nothing_brings_no_warning():
+    result = failure_probability(Problem(variables=R_S, events={"g": "R <= max(S, -3)"}), "form")
+    assert (result.beta, result.warnings) == (pytest.approx(math.sqrt(2), abs=1e-4), ())

@@ -143,6 +143,11 @@ def test_the_papers_explosion_bound_is_reported_where_it_cuts_off_the_point(ship
     assert any("may be unsafe" in warning for warning in result.warnings) == cut_off
 
 
+def test_weighted_sorm_takes_the_safe_side_where_failure_holds_at_the_likeliest_point(ship):
+    # A separate implementation gives 0.1604 for the complement of survival, and 0.1728 for failure itself.
+    assert ip.update(ship.with_parameters(t_obs=12), "weighted_sorm").beta == pytest.approx(0.1604, abs=5e-4)
+
+
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_a_lognormal_life_is_exact(ship, formulation):
     study = variant(ship, MIXES["survived"], initial_size=2, geometry=ConstantGeometry(y=1))

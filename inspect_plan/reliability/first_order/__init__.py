@@ -1,8 +1,17 @@
 """FORM and SORM at the joint β-point of any events, with the strategies that make its search converge."""
 
-from inspect_plan.reliability.first_order._approximate import approximate, evidence_warnings, weight_warnings
+from inspect_plan.reliability.first_order._approximate import (
+    approximate,
+    evidence_warnings,
+    pf_and_beta,
+    weight_warnings,
+)
 from inspect_plan.reliability.first_order._constraints import Constraints
-from inspect_plan.reliability.first_order._failures import EmptyEventError, impossible_observations
+from inspect_plan.reliability.first_order._failures import (
+    EmptyEventError,
+    certain_failure,
+    impossible_observations,
+)
 from inspect_plan.reliability.first_order._intersections import (
     FIRST_ORDER_METHODS,
     Intersection,
@@ -25,8 +34,10 @@ __all__ = [
     "Search",
     "Trace",
     "approximate",
+    "certain_failure",
     "curvature_warnings",
     "evidence_warnings",
     "impossible_observations",
+    "pf_and_beta",
     "weight_warnings",
 ]

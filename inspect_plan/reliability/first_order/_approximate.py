@@ -10,7 +10,11 @@ from inspect_plan.errors import InputError, NoAnswerError
 from inspect_plan.reliability._formula import All, Event, Formula, Not
 from inspect_plan.reliability._limit_states import LimitStates
 from inspect_plan.reliability._result import Result
-from inspect_plan.reliability.first_order._failures import EmptyEventError, impossible_observations
+from inspect_plan.reliability.first_order._failures import (
+    EmptyEventError,
+    certain_failure,
+    impossible_observations,
+)
 from inspect_plan.reliability.first_order._intersections import (
     Intersection,
     Intersections,
@@ -60,8 +64,9 @@ def approximate(
     evidence = _evidence(solver, given, method)
     parts, safe = _numerator(solver, failure, given, evidence, method)
     log_share = _log_share(parts, evidence)
-    if not log_share < 0:
-        raise _no_share(parts, safe)
+    if safe and not parts:
+        raise certain_failure()
+    pf, beta = pf_and_beta(log_share, safe=safe)
 
     main, solved = parts[0], [*parts, *([evidence] if evidence else [])]
     sign = -1.0 if safe else 1.0
@@ -80,8 +85,8 @@ def approximate(
     trace.planes[:] = main.planes
     return Result(
         method=method,
-        pf=-math.expm1(log_share) if safe else math.exp(log_share),
-        beta=-sign * float(ndtri_exp(log_share)) + 0.0,
+        pf=pf,
+        beta=beta,
         calls=solver.calls,
         warnings=tuple(dict.fromkeys(warnings)),
         design_point=dict(zip(states.variables, main.design_point.tolist(), strict=True)),
@@ -160,12 +165,12 @@ def evidence_warnings(evidence: Intersection) -> tuple[str, ...]:
     )
 
 
-def _no_share(parts: list[Intersection], safe: bool) -> NoAnswerError:
-    if safe and not parts:
-        return NoAnswerError(
-            "failure seems certain: no point was found without it, so there is no design point. "
-            "Check the sign of the limit state and the observations, or use the method auto."
+def pf_and_beta(log_share: float, *, safe: bool) -> tuple[float, float]:
+    """From the log probability of failure, or with `safe` that of survival."""
+    if not log_share < 0:
+        raise NoAnswerError(
+            "the planes give a probability outside 0 to 1, so they describe the events badly. "
+            "Use the method auto."
         )
-    return NoAnswerError(
-        "the planes give a probability outside 0 to 1, so they fit the events badly. Use the method auto."
-    )
+    index = float(ndtri_exp(log_share))
+    return (-math.expm1(log_share), index + 0.0) if safe else (math.exp(log_share), 0.0 - index)

@@ -85,7 +85,7 @@ def reading_weight(constraints: Constraints, point: Point, bend: Curvature, goal
 
     With ln w taken as linear, the weight moves the normal distribution within the readings' surface.
     """
-    readings = _readings(constraints)
+    readings = reading_rows(constraints)
     basis = tangent_basis(point.alphas[readings], constraints.used)
     around = point.at + _STEP * np.concatenate([basis, -basis])
     jacobians = constraints.model.gradients_at(around, constraints.rows[readings])
@@ -101,13 +101,14 @@ def reading_weight(constraints: Constraints, point: Point, bend: Curvature, goal
 
 def log_weight_at(constraints: Constraints, point: Point) -> float:
     """ln w at a β-point; 0 without readings."""
-    jacobian = (point.alphas * point.scales[:, None])[_readings(constraints)]
+    jacobian = (point.alphas * point.scales[:, None])[reading_rows(constraints)]
     return float(_log_weights(constraints, point.at[None], jacobian[None])[0]) if len(jacobian) else 0.0
 
 
-def _readings(constraints: Constraints) -> list[int]:
+def reading_rows(constraints: Constraints) -> list[int]:
+    """The places of the readings among the constraints."""
     states = constraints.model.states
-    return [i for i, row in enumerate(constraints.rows) if states.events[row] in states.readings]
+    return [i for i, row in enumerate(constraints.rows.tolist()) if states.events[row] in states.readings]
 
 
 def _log_weights(constraints: Constraints, points: Array, jacobians: Array) -> Array:
@@ -116,6 +117,6 @@ def _log_weights(constraints: Constraints, points: Array, jacobians: Array) -> A
     if states.reading_slopes is None or not len(points):
         return log_weights
     order = [row for row, name in enumerate(states.events) if name in states.readings]
-    columns = [order.index(row) for row in constraints.rows[_readings(constraints)]]
+    columns = [order.index(row) for row in constraints.rows[reading_rows(constraints)]]
     model.calls += len(points)
     return np.asarray(log_weights + np.log(states.reading_slopes(points)[:, columns]).sum(axis=1))

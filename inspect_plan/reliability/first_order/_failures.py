@@ -22,6 +22,14 @@ def impossible_observations(causes: Sequence[EmptyEventError]) -> InputError | N
     return InputError(f"the observations have probability zero under the model: {causes[-1]}")
 
 
+def certain_failure() -> NoAnswerError:
+    """The error for a failure whose complement is empty."""
+    return NoAnswerError(
+        "failure seems certain: no point was found without it, so there is no design point. "
+        "Check the signs of the events and the observations, or use the method auto."
+    )
+
+
 class NotConvergedError(NoAnswerError):
     """An optimiser gave up. The message is the reason, as a clause.
 

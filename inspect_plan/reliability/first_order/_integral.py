@@ -8,10 +8,9 @@ from scipy.special import log_ndtr
 
 from inspect_plan._arrays import Array
 from inspect_plan.errors import NoAnswerError
-from inspect_plan.probability import log_multinormal_cdf
+from inspect_plan.probability import LOG_ROOT_TWO_PI, log_multinormal_cdf
 from inspect_plan.reliability.first_order._trace import Plane
 
-_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _FIXED = 1e-6  # an event whose normal has less than this left within the readings' surface is decided by them
 _SWEEPS = 6
 
@@ -47,7 +46,7 @@ class Section:
                 "each other. Give each reading a random error of its own, or leave one out."
             )
         self.centre = -(np.array([plane.beta for plane in readings]) @ left / sizes) @ across
-        self.log_density = -0.5 * float(self.centre @ self.centre) - len(readings) * _LOG_ROOT_TWO_PI
+        self.log_density = -0.5 * float(self.centre @ self.centre) - len(readings) * LOG_ROOT_TWO_PI
         betas = self.betas + self.alphas @ self.centre
         alphas = self.alphas - self.alphas @ across.T @ across
         lengths = np.linalg.norm(alphas, axis=1)
@@ -96,4 +95,4 @@ class Section:
 
 def _hazard(beta: float) -> float:
     """φ(β) / Φ(-β)."""
-    return math.exp(-0.5 * beta**2 - _LOG_ROOT_TWO_PI - log_ndtr(-beta))
+    return math.exp(-0.5 * beta**2 - LOG_ROOT_TWO_PI - log_ndtr(-beta))

@@ -1,10 +1,12 @@
 """Limit states with gradients, a memory of the points visited, and a count of the calls."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import NDArray
 
 from inspect_plan._arrays import Array, Mask
-from inspect_plan.errors import InputError, unknown_name
+from inspect_plan.errors import unknown_name
 from inspect_plan.reliability._limit_states import LimitStates
 
 Rows = NDArray[np.intp]
@@ -17,13 +19,13 @@ class Model:
     together (Curtis, Powell and Reid 1974), so fifty inspections cost one call more than none.
     """
 
-    def __init__(self, states: LimitStates, step: float) -> None:
+    def __init__(self, states: LimitStates, step: float, bounds: Mapping[str, tuple[float, float]]) -> None:
         self.states = states
         self.calls = 0
         dimension = states.dimension
         self.origin = np.zeros(dimension)
         self.uses = _dependence(states)
-        self.bounds = _bound_planes(states)
+        self.bounds = _bound_planes(states, bounds)
         self._step = step
         self._group = _group_variables(self.uses) if states.depends_on else np.arange(dimension)
         count = max(self._group.tolist(), default=-1) + 2
@@ -122,16 +124,14 @@ def _group_variables(uses: Mask) -> Rows:
     return np.array(groups, dtype=np.intp)
 
 
-def _bound_planes(states: LimitStates) -> tuple[Array, Array]:
+def _bound_planes(states: LimitStates, bounds: Mapping[str, tuple[float, float]]) -> tuple[Array, Array]:
     """The finite bounds as constraints `normals @ u + offsets <= 0`."""
-    if not states.bounds:
+    if not bounds:
         return np.empty((0, states.dimension)), np.empty(0)
     normals, offsets = [], []
-    for name, (lower, upper) in states.bounds.items():
+    for name, (lower, upper) in bounds.items():
         if name not in states.variables:
             raise unknown_name("variable with bounds", name, states.variables)
-        if not lower < upper:
-            raise InputError(f"the bounds of '{name}' are {lower:g} and {upper:g}. Give the lower one first.")
         axis = np.array([float(name == other) for other in states.variables])
         for sign, limit in ((-1.0, lower), (1.0, upper)):
             if np.isfinite(limit):

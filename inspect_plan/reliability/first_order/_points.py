@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from inspect_plan._arrays import Array
+from inspect_plan._format import some_of
 from inspect_plan.reliability._limit_states import LimitStates
 from inspect_plan.reliability.first_order._constraints import Condition, Constraints
 from inspect_plan.reliability.first_order._curvature import active_rows
@@ -51,7 +52,7 @@ class Points:
 
     def __init__(self, states: LimitStates, search: Search) -> None:
         self.search = search
-        self.model = Model(states, search.gradient_step)
+        self.model = Model(states, search.gradient_step, search.bounds)
         self.trace = Trace(states=states)
         self._own: dict[int, Found | EmptyEventError] = {}
         self._rough: dict[int, Plane | None] = {}
@@ -267,8 +268,7 @@ class Points:
 
     def _listed(self, conditions: Sequence[Condition]) -> str:
         names = [f"{'not ' * (c.sign < 0)}'{self.model.states.events[c.row]}'" for c in conditions]
-        more = [f"{len(names) - _MOST_NAMES} more"] * (len(names) > _MOST_NAMES)
-        return " & ".join(names[:_MOST_NAMES] + more)
+        return some_of(names, _MOST_NAMES, " & ")
 
 
 def _lies_within(u: Array, plane: Plane) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from inspect_plan._arrays import Array
 from inspect_plan.reliability.first_order._constraints import Constraints
-from inspect_plan.reliability.first_order._curvature import active_rows, pull
+from inspect_plan.reliability.first_order._curvature import active_rows, pull, reading_rows
 from inspect_plan.reliability.first_order._dummy import search_admissible
 from inspect_plan.reliability.first_order._failures import NotConvergedError
 from inspect_plan.reliability.first_order._nearest import tangent_basis
@@ -56,15 +56,17 @@ def review(runner: Runner, constraints: Constraints, point: Point) -> Review:
     rival = None
     for _ in range(_MOST_ROUNDS):
         log_curvature, suspects, beyond = _probe(constraints, point)
-        others = [
-            other for start in suspects if (other := _another(runner, constraints, point, start, _ROUGH))
-        ]
+        reached = [_search_from(runner, constraints, start, _ROUGH) for start in suspects]
+        others = [other for other in reached if other and _is_another(other, point)]
         if not others:
-            return Review(point, log_curvature, beyond if rival is None else rival)
+            rival = rival or beyond or _unexplained(constraints, suspects, reached)
+            return Review(point, log_curvature, rival)
         nearest = min(others, key=lambda other: other.distance)
         nearer = nearest.distance < point.distance - constraints.tolerance
-        exact = _another(runner, constraints, point, nearest.at, 0.0) if nearer else None
-        if exact is None or exact.distance > point.distance - constraints.tolerance:
+        exact = _search_from(runner, constraints, nearest.at, 0.0) if nearer else None
+        if not (
+            exact and _is_another(exact, point) and exact.distance <= point.distance - constraints.tolerance
+        ):
             near = nearest.distance**2 < point.distance**2 + _RIVAL
             return Review(point, log_curvature, nearest.distance if near else rival)
         rival = point.distance if point.distance**2 < nearest.distance**2 + _RIVAL else None
@@ -72,18 +74,27 @@ def review(runner: Runner, constraints: Constraints, point: Point) -> Review:
     return Review(point, log_curvature, rival)
 
 
-def _another(
-    runner: Runner, constraints: Constraints, point: Point, start: Array, tolerance: float
-) -> Point | None:
+def _search_from(runner: Runner, constraints: Constraints, start: Array, tolerance: float) -> Point | None:
     constraints = constraints.restarted()
     constraints.tolerance = max(constraints.tolerance, tolerance)
     try:
-        other = search_admissible(runner, constraints, start)
+        return search_admissible(runner, constraints, start)
     except NotConvergedError:
         return None
-    return (
-        other if math.dist(other.u.tolist(), point.u.tolist()) > _APART and not other.active_walls else None
-    )
+
+
+def _is_another(other: Point, point: Point) -> bool:
+    return math.dist(other.u.tolist(), point.u.tolist()) > _APART and not other.active_walls
+
+
+def _unexplained(
+    constraints: Constraints, suspects: list[Array], reached: list[Point | None]
+) -> float | None:
+    """The distance of a probe that lies in the event, but from which no search converged, as after a jump."""
+    for start, end in zip(suspects, reached, strict=True):
+        if end is None and not constraints.equalities.any() and constraints.events_at(start[None]).max() <= 0:
+            return math.hypot(*start)
+    return None
 
 
 def _probe(constraints: Constraints, point: Point) -> tuple[float, list[Array], float | None]:
@@ -94,11 +105,12 @@ def _probe(constraints: Constraints, point: Point) -> tuple[float, list[Array], 
     normals = point.alphas.compress(active_rows(constraints, point), axis=0)
     basis = tangent_basis(normals, constraints.used)
     size, radius = len(basis), math.sqrt(distance**2 + _RIVAL)
-    states = constraints.model.states
-    if any(states.events[condition.row] in states.readings for condition in constraints.conditions):
-        # No probe lands on a reading's surface, but a single one shows by a change of sign.
-        behind = np.tile(-radius / distance * point.u, (int(count == 1), 1))
-        probes, beside = np.concatenate([point.u + basis, behind]), size
+    readings = reading_rows(constraints)
+    if readings:
+        probes, beside = (
+            np.concatenate([point.u + basis, _far_probes(point, basis, readings, count) * radius]),
+            size,
+        )
     else:
         probes, beside = _probes(point.u, basis, radius, distance), 2 * size
     if not len(probes):
@@ -113,6 +125,11 @@ def _probe(constraints: Constraints, point: Point) -> tuple[float, list[Array], 
     suspects = [probes[rises.index(min(rises))]] if size and min(rises) < 0 else []
 
     around, inside = probes[beside:], _greatest(values[beside:]) <= 0
+    if readings and count > 1:
+        # No probe lands on a reading's surface, but another sheet of it shows by a change of sign.
+        expected = (point.betas + around.dot(point.alphas.T))[:, readings]
+        crossed = (expected * values[beside:, readings] < 0) & (np.abs(expected) > _APART)
+        return log_curvature, [*suspects, *around[crossed.any(axis=1)]], None
     if True in constraints.equalities.tolist() or True not in inside.tolist():
         return log_curvature, suspects, None
     outside_by = _greatest(point.betas + around.dot(point.alphas.T)) * inside
@@ -121,6 +138,15 @@ def _probe(constraints: Constraints, point: Point) -> tuple[float, list[Array], 
         return log_curvature, suspects, None
     suspects += [around[i] for i in (-outside_by).argsort()[:_MOST_SUSPECTS] if outside_by[i] > _APART]
     return log_curvature, suspects, radius if farthest > max(distance, 1.5) else None
+
+
+def _far_probes(point: Point, basis: Array, readings: list[int], count: int) -> Array:
+    """Unit vectors: around a reading that is alone, or else straight into the inequality that pulls most."""
+    if count == 1:
+        return np.concatenate([basis, -basis, -point.u[None] / point.distance])
+    pulls = point.multipliers[:count].copy()
+    pulls[readings] = 0.0
+    return -point.alphas[[pulls.argmax()] if pulls.any() else []]
 
 
 def _probes(u: Array, basis: Array, radius: float, distance: float) -> Array:

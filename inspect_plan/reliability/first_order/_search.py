@@ -1,6 +1,9 @@
 """The settings of a design-point search."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from inspect_plan.errors import InputError, unknown_name
 from inspect_plan.reliability.first_order._optimizers import OPTIMIZERS, Optimizer
@@ -29,6 +32,9 @@ class Search:
         For each run of the optimiser.
     max_dummy_constraints
         For each point sought.
+    bounds
+        By variable, the lower and upper limit in standard normal space that a design point must keep.
+        They do not truncate the distributions.
     """
 
     optimizer: str | Optimizer = "sqp"
@@ -39,6 +45,7 @@ class Search:
     gradient_step: float = 1e-5
     max_iterations: int = 60
     max_dummy_constraints: int = 20
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if not callable(self.optimizer) and self.optimizer not in OPTIMIZERS:
@@ -51,3 +58,12 @@ class Search:
         for name in ("max_iterations", "max_dummy_constraints"):
             if not isinstance(getattr(self, name), int) or getattr(self, name) < 1:
                 raise InputError(f"the search's {name} is {getattr(self, name)}. Give a whole number from 1.")
+        for name, limits in self.bounds.items():
+            if (
+                np.shape(limits) != (2,)
+                or np.asarray(limits).dtype.kind not in "fi"
+                or not limits[0] < limits[1]
+            ):
+                raise InputError(
+                    f"the bounds of '{name}' are {limits!r}. Give (lower, upper), with math.inf for no limit."
+                )

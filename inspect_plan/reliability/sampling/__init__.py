@@ -12,7 +12,7 @@ points for many questions::
 from inspect_plan.reliability.sampling._adapt import fit_gaussian
 from inspect_plan.reliability.sampling._answer import SAMPLING_METHODS, NoFailureError, answer, check_sampling
 from inspect_plan.reliability.sampling._draws import Draws, standard_error
-from inspect_plan.reliability.sampling._events import EventModel, sample_events
+from inspect_plan.reliability.sampling._events import EventModel, FailedPoints, sample_events
 from inspect_plan.reliability.sampling._fit import NothingFoundError, fit_proposal
 from inspect_plan.reliability.sampling._gaussian import Gaussian
 from inspect_plan.reliability.sampling._importance import fit_posterior
@@ -27,6 +27,7 @@ __all__ = [
     "Draws",
     "Estimate",
     "EventModel",
+    "FailedPoints",
     "Fit",
     "Gaussian",
     "Mixture",

@@ -1,6 +1,7 @@
 """The modes of a hard target, by two ways with different blind spots."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,32 +24,44 @@ _SETTLERS = 256
 _LOG_NEGLIGIBLE = float(np.log(1e-5))
 
 
+class Descents(NamedTuple):
+    """Where the margins led."""
+
+    modes: Mixture
+    points: Array  # of the target, equally weighted
+    shares: dict[int, float]  # roughly, of each branch that was followed on its own
+
+
 def down_the_slopes(
     target: Target, near: Mixture | None, rng: np.random.Generator, effort: int
-) -> tuple[Mixture | None, Array | None]:
-    """Follow the margin of each branch. Returns the modes, and equally weighted points of the target."""
+) -> Descents | None:
+    """Follow the margin of each branch into the target."""
     count = CHAIN_LENGTH * min(effort * max(128, 6 * target.dimension), block_size(target.dimension) // 2)
     target(np.zeros((1, target.dimension)))  # shows whether there is a likelihood
     moves = 3 if target.has_likelihood else 2
     posterior = _posterior(Walker(target, rng, moves=moves), near, count)
     if posterior is None:
-        return None, None
+        return None
     margins = target(posterior.u)[1]
     branches = np.argsort(_distances(margins)).tolist() if margins.shape[1] <= _MOST_DESCENTS else [None]
-    ends, logs, smallest = [], [], LOG_SMALLEST
+    ends, logs, smallest = [], {}, LOG_SMALLEST
     for branch in branches:
         walker = Walker(target, rng, branch, moves)
         start = posterior if branch is None else replace(posterior, margin=margins[:, branch])
         particles, log_probability = walker.descend(start, smallest)
         if log_probability > -np.inf:
             ends.append(walker.refill(particles, count).u)
-            logs.append(log_probability)
+            logs[branch] = log_probability
             smallest = max(smallest, log_probability + _LOG_NEGLIGIBLE)
     if not ends:
-        return None, None
-    shares = np.exp(np.array(logs) - max(logs))
+        return None
+    shares = relative_weights(np.array(list(logs.values())))[0]
     modes = [cluster(u, 0.4, max(1, 8 * effort // len(branches)), rng) for u in ends]
-    return combine(modes, np.sqrt(shares)), np.vstack(ends)[resample(shares.repeat(count), count, rng)]
+    return Descents(
+        modes=combine(modes, np.sqrt(shares)),
+        points=np.vstack(ends)[resample(shares.repeat(count), count, rng)],
+        shares={b: share for b, share in zip(logs, shares / shares.sum(), strict=True) if b is not None},
+    )
 
 
 def from_the_outside(

@@ -1,9 +1,10 @@
 """The probability of one formula of events given another, by sampling."""
 
 import copy
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,14 @@ from inspect_plan.reliability.sampling._surface import Surface
 from inspect_plan.reliability.sampling._target import relative_weights, take_points
 
 _SCALE_POINTS = 32
-_TRACED_POINTS = 8192
+_MOST_FAILED_POINTS = 8192
+
+
+class FailedPoints(NamedTuple):
+    """Points (n, d) at which failure and all that is given hold, with their relative weights (n,)."""
+
+    points: Array
+    weights: Array
 
 
 def sample_events(
@@ -31,8 +39,8 @@ def sample_events(
     tolerance: float = 0.01,
     seed: int = 0,
     samples: int | None = None,
-) -> Result:
-    """P(failure | given), with its standard error.
+) -> tuple[Result, Callable[[], FailedPoints | None]]:
+    """P(failure | given) with its standard error, and a function that gives some of the failed samples.
 
     Parameters
     ----------
@@ -61,20 +69,16 @@ def sample_events(
     result, estimate = answer(
         model.question(), method=method, tolerance=tolerance, seed=seed, samples=samples
     )
-    calls, failed = model.surface.calls, np.flatnonzero(estimate.margin <= 0)[:_TRACED_POINTS]
-    trace = None
-    if failed.size:
-        weights = relative_weights(estimate.log_weight[failed])[0]
-        trace = FailedPoints(model.surface.lift(take_points(estimate.u, failed))[0], weights)
-    return replace(result, calls=calls, warnings=(*result.warnings, *model.surface.warnings), trace=trace)
 
+    def failed() -> FailedPoints | None:
+        rows = np.flatnonzero(estimate.margin <= 0)[:_MOST_FAILED_POINTS]
+        if not rows.size:
+            return None
+        weights = relative_weights(estimate.log_weight[rows])[0]
+        return FailedPoints(model.surface.lift(take_points(estimate.u, rows))[0], weights)
 
-@dataclass(frozen=True, eq=False)
-class FailedPoints:
-    """Points (n, d) at which failure and all that is given hold, with their relative weights (n,)."""
-
-    points: Array
-    weights: Array
+    warnings = (*result.warnings, *model.surface.warnings)
+    return replace(result, calls=model.surface.calls, warnings=warnings), failed
 
 
 class EventModel:

@@ -11,7 +11,7 @@ from inspect_plan.reliability.sampling._adapt import cluster, fit_gaussian, poin
 from inspect_plan.reliability.sampling._chains import SCOUTS, down_the_slopes, from_the_outside
 from inspect_plan.reliability.sampling._gaussian import Gaussian
 from inspect_plan.reliability.sampling._mixture import Mixture, combine
-from inspect_plan.reliability.sampling._modes import cover, design_points, has_hollow
+from inspect_plan.reliability.sampling._modes import are_deep, cover, design_points, has_hollow
 from inspect_plan.reliability.sampling._refine import GOOD_EFFICIENCY, Fit, climb, refine
 from inspect_plan.reliability.sampling._target import (
     Model,
@@ -24,9 +24,13 @@ from inspect_plan.reliability.sampling._target import (
 #: Scouts are drawn this many times wider than the prior. At width 3, one in 44 lies beyond a plane
 #: at β = 6, however many variables there are and whatever the slope of the margin says.
 _SCOUT_WIDTHS = (1.0, 2.0, 3.0, 4.5)
+#: Too few of them get beyond this distance. Where the first modes lie farther out, wider ones look again.
+_SCOUT_REACH = 8.0
 _MOST_QUICK_SCOUTS = 2**14
 _MOST_FOR_COVER = 3  # variables; twice as many with a likelihood, where no design points are sought
 _FAIR_EFFICIENCY = 0.08
+_NOTABLE_BRANCH = 0.01  # its share of the target
+_COMMON = 0.05  # beside this probability, a branch in which no scout landed is negligible
 
 
 class NothingFoundError(NoAnswerError):
@@ -84,13 +88,16 @@ def _fit(target: Target, near: Mixture | None, rng: np.random.Generator, thoroug
     if near is not None:
         scout = combine([scout, near, near.widened(2.0), near.widened(4.0)])
     modes = None if thorough else _quick_modes(target, scout, rng)
+    if (wider := _reaching(scout, modes)) is not scout:
+        scout, modes = wider, _quick_modes(target, wider, rng)
     if modes is not None:
         fit = refine(target, modes, modes, rng, rounds=5, enough=_FAIR_EFFICIENCY)
         if fit is not None and fit.efficiency >= _FAIR_EFFICIENCY:
             return fit
 
     effort = 4 if thorough else 1
-    descents, points = down_the_slopes(target, near, rng, effort)
+    descents, points, shares = down_the_slopes(target, near, rng, effort) or (None, None, {})
+    scout = _reaching(scout, descents)
     found = [descents, from_the_outside(target, scout, rng, effort, descents is None), modes]
     known = [mixture for mixture in (*found, near if thorough else None) if mixture is not None]
     best = _best_family(target, combine(known), points, rng, thorough) if known else None
@@ -98,7 +105,27 @@ def _fit(target: Target, near: Mixture | None, rng: np.random.Generator, thoroug
         raise NothingFoundError(
             f"none of {target.calls:,} points, sought far into the tails, is in the event"
         )
-    return best
+    return _with_lost_branches(target, best, shares, near, rng) if len(shares) > 1 else best
+
+
+def _with_lost_branches(
+    target: Target, fit: Fit, shares: dict[int, float], near: Mixture | None, rng: np.random.Generator
+) -> Fit:
+    """Fit anew each branch that has far less than its share: beside a wide one, a thin one gets lost."""
+    seen = fit.weights @ (target(fit.points)[1] <= 0) / fit.weights.sum()
+    lost = [branch for branch, share in shares.items() if share > max(_NOTABLE_BRANCH, 4 * seen[branch])]
+    if not lost:
+        return fit
+    core = combine([fit.core, *(_fit(target.branch(branch), near, rng, True).core for branch in lost)])
+    return refine(target, core, fit.proposal, rng, rounds=1, enough=1.0) or fit
+
+
+def _reaching(scout: Mixture, modes: Mixture | None) -> Mixture:
+    """The scouts, joined by wider ones if they would miss another mode as far out as the nearest."""
+    distance = 0.0 if modes is None else min(float(part.mean @ part.mean) for part in modes.parts) ** 0.5
+    if distance <= _SCOUT_REACH:
+        return scout
+    return combine([scout, Mixture.prior(scout.dimension).widened(distance / 1.5)])
 
 
 def _quick_modes(target: Target, scout: Mixture, rng: np.random.Generator) -> Mixture | None:
@@ -115,13 +142,23 @@ def _quick_modes(target: Target, scout: Mixture, rng: np.random.Generator) -> Mi
         can_cover = target.dimension <= _MOST_FOR_COVER * (1 + target.has_likelihood)
         if can_cover and np.min(hits) >= 8:
             modes = cover(u, log_likelihood)
+            if modes is not None and not target.has_likelihood and not are_deep(target, _highest(modes)):
+                return None
         elif not (can_cover or target.has_likelihood):
             modes = design_points(target, scout, u, rng)
         if modes is not None and is_small and not target.has_likelihood and has_hollow(fresh, margins, modes):
             return None
-        modes = modes or _if_common(scout, u, log_likelihood, rng)
+        modes = modes or _if_common(scout, u, log_likelihood, drawn * _COMMON * (np.min(hits) < 8), rng)
         if modes is not None or not can_cover or drawn > _MOST_QUICK_SCOUTS:
             return modes
+
+
+def _highest(modes: Mixture) -> Array:
+    """The centres of the modes that would matter even if they were thin."""
+    least = 0.3 * modes.shares.max()
+    return np.array(
+        [part.mean for part, share in zip(modes.parts, modes.shares, strict=True) if share > least]
+    )
 
 
 def _best_family(
@@ -150,11 +187,15 @@ def _best_family(
     return max(whole, key=lambda fit: fit.efficiency, default=None)
 
 
-def _if_common(scout: Mixture, u: Array, log_likelihood: Array, rng: np.random.Generator) -> Mixture | None:
-    """The scouts' own picture of a target that is not rare, where they give a good one."""
+def _if_common(
+    scout: Mixture, u: Array, log_likelihood: Array, least: float, rng: np.random.Generator
+) -> Mixture | None:
+    """The scouts' own picture of the target, if it is a good one and their weights add up to `least`."""
     needed = max(points_needed(scout.dimension), 40)
     if len(u) < needed:
         return None
-    weights, _ = relative_weights(scout.log_weight(u) + log_likelihood)
+    weights, log_mean = relative_weights(scout.log_weight(u) + log_likelihood)
     count = effective_count(weights)
-    return cluster(u[resample(weights, int(count), rng)], 1.0, 2, rng) if count >= needed else None
+    if count < needed or np.exp(log_mean) * len(u) < least:
+        return None
+    return cluster(u[resample(weights, int(count), rng)], 1.0, 2, rng)

@@ -85,11 +85,20 @@ def design_points(target: Target, scout: Mixture, failed: Array, rng: np.random.
             return None  # a ridge rather than separate points
         if len(found) == len(squares):
             near = squares < squares.min() + 2 * _NEGLIGIBLE
+            if not are_deep(target, found[near]):
+                return None
             shares = np.exp(-0.4 * (squares[near] - squares.min()))
             return Mixture.of([_around(point) for point in found[near]], shares)
         failed = scout.draw(min(1024 + 128 * len(found), block_size(target.dimension)), rng)
         failed = failed[target.log_factor(failed) > -np.inf]
     return None
+
+
+def are_deep(target: Target, points: Array) -> bool:
+    """Whether the target goes on behind each of these modes. A unit Gaussian would miss a thin sheet."""
+    beta = np.linalg.norm(points, axis=1, keepdims=True)
+    behind = points * (1 + 0.7 / (beta * np.maximum(beta, 1.0)))
+    return bool((target.log_factor(behind) > -np.inf).all())
 
 
 def _around(point: Array) -> Gaussian:

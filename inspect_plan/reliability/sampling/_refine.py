@@ -98,6 +98,8 @@ def climb(target: Target, rng: np.random.Generator) -> Mixture | None:
         order = np.argsort(margin)
         total = np.cumsum(relative_weights(np.where(margin <= level, log_weight, -np.inf))[0][order])
         bar = max(0.0, margin[order[max(2 * needed, np.searchsorted(total, _LEVEL_SHARE * total[-1]))]])
+        if bar >= level and np.count_nonzero(margin < level) >= 2 * needed:
+            bar = max(0.0, margin[margin < level].max())  # a margin that counts has only a few values
         weights = relative_weights(log_weight[margin <= bar])[0]
         stalls += bar >= level
         if stalls == 3 or np.count_nonzero(weights) < needed:

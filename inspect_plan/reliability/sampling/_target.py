@@ -77,6 +77,15 @@ class Target:
             else np.where(np.isnan(margin), 0.0, margin).reshape(len(u), -1),
         )
 
+    def branch(self, index: int) -> "Target":
+        """One branch of the union as a target of its own. Its calls count here too."""
+
+        def model(u: Array) -> tuple[Array | None, Array]:
+            log_likelihood, margins = self(u)
+            return log_likelihood if self.has_likelihood else None, margins[:, index]
+
+        return Target(model, self.dimension)
+
     def log_factor(self, u: Array) -> Array:
         """The logarithm of target over prior."""
         log_likelihood, margins = self(u)

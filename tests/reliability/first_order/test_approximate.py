@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 from inspect_plan.errors import InputError, NoAnswerError
 from inspect_plan.reliability import All, Event
-from inspect_plan.reliability.first_order import FIRST_ORDER_METHODS, Search, approximate
+from inspect_plan.reliability.first_order import FIRST_ORDER_METHODS, Intersections, Search, approximate
 
 F, B = Event("f"), Event("b")
 READING = frozenset("b")
@@ -127,6 +127,7 @@ def test_calls_are_the_points_evaluated(limit_states):
         (lambda x, y: 3 - np.abs(x - 0.05), "another design point"),
         (lambda x, y: np.minimum(3 - x, 2 * (3.2 - y)), "another design point"),
         (lambda x, y: 5 - x - 0.5 * (y - 0.1) ** 2, "another design point"),
+        (lambda x, y: np.where(y > 2.5, -1, 3 - x), "another design point"),
         (lambda x, y: 2.5 - x + 0.3 * y**2, "too high"),
         (lambda x, y: 3 - x - 0.12 * y**2, "too low"),
         (lambda x, y: 3 - x + np.abs(y - 0.2), "kink"),
@@ -140,6 +141,18 @@ def test_form_moves_on_to_a_nearer_design_point(limit_states):
     states = limit_states(2, {"f": lambda x, y: np.minimum(0.2 * (5 - x), 2 - y)})
     assert approximate(states, F).beta == pytest.approx(2, abs=1e-5)
     assert approximate(states, F, search=Search(check=False)).beta == pytest.approx(5, abs=1e-5)
+
+
+def test_form_finds_the_root_of_a_reading_on_which_failure_is_likelier(limit_states):
+    events = {"f": lambda x, y: 5 + x - y, "b": lambda x, y: (x + 1) ** 2 - 9}
+    exact = stats.norm.pdf(4) * stats.norm.sf(1) / (stats.norm.pdf(4) + stats.norm.pdf(2))
+    assert approximate(limit_states(2, events, readings=READING), F, B).pf == pytest.approx(exact, rel=0.01)
+
+
+def test_form_notices_a_second_sheet_of_a_reading(limit_states):
+    events = {"f": lambda x, y: 1.5 - y, "b": lambda x, y: np.maximum(x + 0.1, y) - 2}
+    solver = Intersections(limit_states(2, events, readings=READING))
+    assert "another design point" in solver.solve(B).warnings[0]
 
 
 def test_an_unlikely_observation_is_reported(limit_states):

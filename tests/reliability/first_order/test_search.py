@@ -81,8 +81,8 @@ def test_a_dummy_constraint_that_stays_active_warns(limit_states, optimizer):
 
 @both_optimizers
 def test_a_bound_holds_the_point_and_warns(limit_states, optimizer):
-    states = limit_states(2, {"f": lambda x, y: 4 - x - y}, bounds={"x0": (-math.inf, 1)})
-    result = approximate(states, F, search=Search(optimizer=optimizer))
+    states = limit_states(2, {"f": lambda x, y: 4 - x - y})
+    result = approximate(states, F, search=Search(optimizer=optimizer, bounds={"x0": (-math.inf, 1)}))
     assert list(result.design_point.values()) == pytest.approx([1, 3], abs=1e-4)
     assert "A bound is active" in result.warnings[0]
 
@@ -144,7 +144,16 @@ def test_the_nearest_point_within_planes_is_scipys(seed):
 
 
 @pytest.mark.parametrize(
-    "setting", [{"optimizer": "newton"}, {"tolerance": 0}, {"gradient_step": math.nan}, {"max_iterations": 0}]
+    "setting",
+    [
+        {"optimizer": "newton"},
+        {"tolerance": 0},
+        {"gradient_step": math.nan},
+        {"max_iterations": 0},
+        {"bounds": {"x": (1, 0)}},
+        {"bounds": {"x": (None, 0)}},
+        {"bounds": {"x": 3}},
+    ],
 )
 def test_bad_settings_are_refused(setting):
     with pytest.raises(InputError, match=next(iter(setting))):

@@ -8,11 +8,15 @@ from scipy import stats
 from scipy.special import log_ndtr, ndtr
 
 from inspect_plan.errors import InputError, NoAnswerError
-from inspect_plan.reliability import All, Any, AtLeast, Event, LimitStates
-from inspect_plan.reliability.sampling import SAMPLING_METHODS, sample_events
+from inspect_plan.reliability import All, Any, AtLeast, Event, LimitStates, sampling
+from inspect_plan.reliability.sampling import SAMPLING_METHODS
 
 GRID = np.linspace(-10, 10, 40_000)
 density = stats.norm.pdf
+
+
+def sample_events(*question, **options):
+    return sampling.sample_events(*question, **options)[0]
 
 
 def mean_of(function, weight=np.ones_like):
@@ -80,6 +84,7 @@ LIMIT_STATES = {
     "wave": (2, lambda x: 4 + np.sin(8 * x[1]) - x[0], mean_of(lambda t: ndtr(-4 - np.sin(8 * t)))),
     "sphere": (10, lambda x: SPHERE - np.sum(x**2, 0), 1e-6),
     "skewed sum": (10, lambda x: -log_ndtr(x).sum(0) - EXPONENTIAL_SUM, 1e-9),
+    "two planes at 1e-88": (5, lambda x: np.minimum(20 - x[0], 5 * (19.8 + x[1])), ndtr(-20) + ndtr(-19.8)),
     "island": (
         2,
         lambda x: np.minimum(5 - x[0], 20 * ((x[0] + 2) ** 2 + (x[1] - 2) ** 2 - 0.01)),
@@ -103,6 +108,23 @@ def test_k_out_of_n(needed, count, beta):
     events = tuple(map(Event, states.events))
     result = sample_events(states, Any(events) if needed == 1 else AtLeast(events, needed))
     assert_right(result, stats.binom.sf(needed - 1, count, ndtr(-beta)))
+
+
+@pytest.mark.parametrize(("dimension", "seed"), [(2, 3), (8, 0)])
+def test_a_thin_branch_is_not_lost_beside_a_wide_one(dimension, seed):
+    low, width = (3, 0.01) if dimension == 2 else (2, 0.002)
+    states = states_of(
+        dimension,
+        lambda x: [4.5 - x[1:].sum(0) / (dimension - 1) ** 0.5, abs(x[0] - low - width / 2) - width / 2],
+    )
+    result = sample_events(states, Event("g0") | Event("g1"), seed=seed)
+    assert_right(result, ndtr(-4.5) + ndtr(-low) - ndtr(-low - width))
+
+
+def test_a_count_of_exceedances_needs_few_points():
+    result = first_given_the_rest(20, lambda x: 5 - np.sum(x > 2, 0), tolerance=0.02)
+    assert_right(result, stats.binom.sf(4, 20, ndtr(-2)), 0.02)
+    assert result.calls < 200_000
 
 
 @pytest.mark.slow
