@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -110,10 +110,13 @@ class Comparison:
         return self._margin.run(values, FUNCTIONS, True)
 
     def branches(self) -> list[Callable[[Mapping[str, Any]], Any]]:
-        """Margins whose least is `margin`: several for `min(a, b) <= 0`, which is a union."""
+        """Margins whose least is `margin`, if it is a union such as `min(a, b) <= 0`; else none."""
+        return [partial(program.run, functions=FUNCTIONS, in_numpy=True) for program in self._branches]
+
+    @cached_property
+    def _branches(self) -> list[Program]:
         split = least_of(self._margin.steps)
-        programs = map(Program, split) if len(split) > 1 else [self._margin]
-        return [partial(program.run, functions=FUNCTIONS, in_numpy=True) for program in programs]
+        return [Program(steps) for steps in split] if len(split) > 1 else []
 
     @property
     def names(self) -> frozenset[str]:

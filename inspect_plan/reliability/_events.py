@@ -47,7 +47,7 @@ class Margin(Protocol):
         """g at `count` points. Call it with NumPy's warnings off."""
 
     def branches(self) -> Sequence["Margin"]:
-        """Events whose union is this one, as far as its form shows them."""
+        """Events whose union is this one, if its form shows any."""
 
 
 class UnforeseenVariable(BaseException):
@@ -129,7 +129,7 @@ class FunctionMargin:
         return self._together(values, count) if self._vectorised else self._one_by_one(values, count)
 
     def branches(self) -> Sequence[Margin]:
-        return [self]
+        return []
 
     def _takes_arrays(self, probe: Values, count: int) -> bool:
         """The values must agree too: `np.sum([x, y]) - z` takes arrays without complaint, and is wrong."""

@@ -39,7 +39,7 @@ class ProblemModel:
         self.states = LimitStates(
             variables=self.vector.names,
             events=tuple(self._margins),
-            evaluate=lambda u: self.at(self.vector.from_standard(u), len(u)),
+            evaluate=lambda u: self._table(self._margins.values(), self.vector.from_standard(u), len(u)),
             readings=parts.readings & asked,
             depends_on=self._dependence(),
             to_physical=self.vector.from_standard,
@@ -58,7 +58,7 @@ class ProblemModel:
         margins: dict[str, Margin] = {}
         unions: dict[str, Formula] = {}
         for name, margin in self._margins.items():
-            if name in observed or len(branches := margin.branches()) == 1:
+            if name in observed or not (branches := margin.branches()):
                 margins[name] = margin
             else:
                 named = {f"{name}[{place}]": branch for place, branch in enumerate(branches)}

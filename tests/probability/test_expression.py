@@ -94,10 +94,6 @@ def test_any_text_gives_numbers_or_a_refusal(text):
         ("1 - max(x, abs(y)) < 0", 3),
         ("abs(min(x, y)) >= x + y", 3),
         ("-abs(x) + y <= 0", 2),
-        ("max(x, y) <= 1", 1),
-        ("abs(x) <= y", 1),
-        ("x * min(x, y) <= 0", 1),
-        ("abs(x) + abs(y) >= 3", 1),
     ],
 )
 def test_the_least_of_the_branches_is_the_margin(text, count):
@@ -106,3 +102,10 @@ def test_the_least_of_the_branches_is_the_margin(text, count):
     margins = [branch(values) for branch in comparison.branches()]
     assert len(margins) == count
     assert np.min(margins, axis=0) == pytest.approx(comparison.margin(values))
+
+
+@pytest.mark.parametrize(
+    "text", ["max(x, y) <= 1", "abs(x) <= y", "x * min(x, y) <= 0", "abs(x) + abs(y) >= 3"]
+)
+def test_an_intersection_or_a_sum_of_kinks_has_no_branches(text):
+    assert Comparison(text).branches() == []
