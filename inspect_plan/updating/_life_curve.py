@@ -38,21 +38,25 @@ class LifeCurve:
     error: Array
 
 
-def _margin(lives: Lives, time: float, u: Array) -> tuple[None, Array]:
+def _margin(lives: Lives, time: float, side: int, u: Array) -> tuple[None, Array]:
     with np.errstate(divide="ignore"):
-        return None, np.log(lives(u) / time)
+        return None, side * np.log(lives(u) / time)
 
 
 def failure_proposal(lives: Lives, dimension: int, times: Array, seed: int) -> Mixture:
-    """One proposal that reaches the failures by each of these times, which are above zero."""
+    """One proposal for the failures by each of these times above zero, or for the survivors if rarer."""
     count = int(np.ceil(np.log(times.max() / times.min()) / np.log(_TIMES_FITTED) - 1e-9)) + 1
-    proposals, fit = [], None
-    for time in np.geomspace(times.max(), times.min(), min(count, _MOST_FITS)):
-        try:
-            fit = fit_proposal(partial(_margin, lives, time), dimension, seed=seed, start=fit)
-        except NothingFoundError:
-            break
-        proposals.append(fit.proposal)
+    fitted = np.geomspace(times.max(), times.min(), min(count, _MOST_FITS))
+    late = fitted > _TIMES_FITTED * lives(np.zeros((1, dimension)))[0]
+    proposals = []
+    for side, ever_rarer in ((1, fitted[~late]), (-1, fitted[late][::-1])):
+        fit = None
+        for time in ever_rarer:
+            try:
+                fit = fit_proposal(partial(_margin, lives, time, side), dimension, seed=seed, start=fit)
+            except NothingFoundError:
+                break
+            proposals.append(fit.proposal)
     return combine(proposals) if proposals else Mixture.prior(dimension)
 
 

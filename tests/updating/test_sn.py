@@ -28,11 +28,11 @@ def study_with(sn=LINE, loading=WEIBULL, **variables):
 
 
 def test_beta_of_one_slope_is_the_closed_form_on_both_sides_of_a_half():
-    times = np.array([3, 10, 25, 500, 1500])
+    times = np.array([3, 10, 25, 500, 1500, 20_000])
     exact = np.log(LINE_LIFE * 10**0.4 / times) / math.hypot(0.2 * math.log(10), 0.6, 0.3)
     curve = ip.sn_reliability(study_with(), times)
     assert exact[0] > 6
-    assert exact[-1] < 0
+    assert exact[-1] < -4
     assert (np.abs(curve["beta"] - exact) < 4 * curve["beta_error"] + 1e-4).all()
     assert curve["beta_error"].max() <= 0.005
     assert -ndtri(curve["pf"].to_numpy()) == pytest.approx(curve["beta"].to_numpy())
