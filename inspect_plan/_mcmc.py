@@ -50,14 +50,14 @@ class Diagnostics:
     @property
     def faults(self) -> tuple[str, ...]:
         """Why the chains cannot be trusted; empty if they can."""
-        found = {
-            f"The chains differ: R-hat is {self.r_hat:.3f}, above {LARGEST_R_HAT}.": not self.r_hat
-            <= LARGEST_R_HAT,
-            f"The chains hold {self.ess:.0f} effective draws, fewer than {LEAST_ESS}.": not self.ess
-            >= LEAST_ESS,
-            f"The sampler diverged in {self.divergences} of its draws.": self.divergences > 0,
-        }
-        return tuple(message for message, holds in found.items() if holds)
+        found = []
+        if not self.r_hat <= LARGEST_R_HAT:  # NaN is a fault too
+            found.append(f"The chains differ: R-hat is {self.r_hat:.3f}, above {LARGEST_R_HAT}.")
+        if not self.ess >= LEAST_ESS:
+            found.append(f"The chains hold {self.ess:.0f} effective draws, fewer than {LEAST_ESS}.")
+        if self.divergences:
+            found.append(f"The sampler diverged in {self.divergences} of its draws.")
+        return tuple(found)
 
 
 def sample(

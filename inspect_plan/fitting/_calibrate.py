@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from inspect_plan._arrays import Array
+from inspect_plan._checks import require_finite, require_positive
 from inspect_plan._results import HIDDEN, Reportable
 from inspect_plan.errors import InputError, NoAnswerError, unknown_name
 from inspect_plan.fitting._calibrate_search import Knob, QuantileMatch, crack_lives
@@ -96,8 +97,7 @@ def calibrate(
     import pandas as pd
 
     check_sampling(seed=seed)
-    if not 0 < max_gap < math.inf:
-        raise InputError(f"the largest gap is {max_gap:g}. Give a difference in β above zero, such as 0.1.")
+    require_positive(**{"the largest gap": max_gap})
     sn_model, times, knobs = SNModel(study), _times(study, start), _knobs(study, tune)
     if CrackSpace(study).dimension == 0:
         raise InputError(
@@ -142,6 +142,7 @@ def calibrate(
 
 
 def _times(study: Study, start: float | None) -> Array:
+    require_finite(start=start or 0.0)
     if start is not None and not 0 < start < study.service_life:
         raise InputError(
             f"the match starts at {start:g}. Give a time above 0 and before the end of service, "
@@ -158,12 +159,16 @@ def _knob(study: Study, name: str, bounds: Bounds | None = None) -> Knob:
         )
     if name not in study.parameters:
         raise unknown_name("parameter", name, study.parameters)
+    if bounds is not None and np.shape(bounds) != (2,):
+        raise InputError(f"the bounds of '{name}' are {bounds!r}. Give a pair (low, high), or None.")
     value = study.parameters[name]
     low, high = bounds or (0.0 if value > 0 else -math.inf, math.inf)
     return Knob(name=name, start=value, low=low, high=high)
 
 
 def _knobs(study: Study, tune: str | Iterable[str] | Mapping[str, Bounds | None]) -> list[Knob]:
+    if not isinstance(tune, Iterable):
+        raise InputError(f"tune is {tune!r}. Give the names of one or more parameters.")
     bounds = tune if isinstance(tune, Mapping) else dict.fromkeys([tune] if isinstance(tune, str) else tune)
     if len(bounds) > _MOST_TUNED:
         raise InputError(f"one curve cannot settle {len(bounds)} parameters. Tune at most {_MOST_TUNED}.")

@@ -3,7 +3,7 @@
 import datetime
 import itertools
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from inspect_plan.errors import InputError, located, unknown_name
 from inspect_plan.inspection import Technique
@@ -75,7 +75,9 @@ def read_schedule(study: Study, entries: Iterable[Entry], now: float) -> Sequenc
     """The times and techniques of a given schedule, in order of time."""
     if isinstance(entries, str) or not isinstance(entries, Iterable):
         raise InputError(f"schedule is {entries!r}. Give a list of times or dates, such as [5, 10, 15].")
-    listed = list(itertools.islice(entries, MOST_DATES + 1))
+    listed = list(
+        itertools.islice(entries.items() if isinstance(entries, Mapping) else entries, MOST_DATES + 1)
+    )
     if len(listed) > MOST_DATES:
         raise InputError(f"schedule: it has over {MOST_DATES:,} inspections. Give fewer.")
     visits: dict[float, Technique] = {}

@@ -48,7 +48,7 @@ def plan(
         over schedules that are chosen again after each repair.
     schedule
         In place of a strategy, the inspections to assess: times or dates, each alone or paired with the
-        name of a technique. An empty list assesses doing nothing.
+        name of a technique, or a dict of such pairs. An empty list assesses doing nothing.
     hold_target
         False ignores the study's target.
     tolerance

@@ -6,15 +6,15 @@ from inspect_plan._lazy import lazy_exports
 
 if TYPE_CHECKING:
     from inspect_plan.updating._compare import compare as compare
+    from inspect_plan.updating._design_life import load_scale as load_scale
+    from inspect_plan.updating._design_life import with_design_life as with_design_life
     from inspect_plan.updating._grow import Growth as Growth
     from inspect_plan.updating._grow import grow as grow
     from inspect_plan.updating._plan_settings import Costs as Costs
     from inspect_plan.updating._plan_settings import PlanSettings as PlanSettings
     from inspect_plan.updating._simulate import Paths as Paths
     from inspect_plan.updating._simulate import simulate as simulate
-    from inspect_plan.updating._sn import load_scale as load_scale
     from inspect_plan.updating._sn import sn_reliability as sn_reliability
-    from inspect_plan.updating._sn import with_design_life as with_design_life
     from inspect_plan.updating._study import Study as Study
     from inspect_plan.updating._update import update as update
 else:

@@ -12,7 +12,7 @@ from inspect_plan.updating._update import check_options, update
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MOST_SWEEP_POINTS = 2000
+_MOST_SWEEP_POINTS = 2000
 _COLUMNS = ("method", "pf", "beta", "error", "calls", "beta_gap", "status", "message")
 
 
@@ -23,8 +23,8 @@ def sweep_values(start: float, stop: float, step: float) -> list[float]:
             f"steps of {step:g} do not lead from {start:g} to {stop:g}. Give FROM:TO:STEP, as in 2:22:2."
         )
     steps = (stop - start) / step + 1e-9
-    if steps >= MOST_SWEEP_POINTS:
-        raise InputError(f"the sweep passes the limit of {MOST_SWEEP_POINTS} points. Take a longer step.")
+    if steps >= _MOST_SWEEP_POINTS:
+        raise InputError(f"the sweep passes the limit of {_MOST_SWEEP_POINTS} points. Take a longer step.")
     values = (start + i * step for i in range(int(steps) + 1))
     return [0.0 if abs(value) < 1e-9 * abs(step) else float(f"{value:.12g}") for value in values]
 
@@ -65,8 +65,11 @@ def compare(
     import pandas as pd
 
     require_study(study)
+    methods = [methods] if isinstance(methods, str) else list(methods)
     for method in methods:
-        check_options(method, at or 0.0, tolerance, seed, formulation, explosion_factor)
+        check_options(
+            method, 0.0 if at is None else at, tolerance, seed, formulation, explosion_factor, search
+        )
     options: dict[str, Any] = {"at": at, "tolerance": tolerance, "seed": seed, "search": search}
     options.update(formulation=formulation, explosion_factor=explosion_factor)
     points, rows = _points(study, sweep), []
@@ -95,9 +98,11 @@ def _points(study: Study, sweep: Mapping[str, Iterable[float]] | None) -> list[d
     ((name, values),) = sweep.items()
     if name not in study.parameters:
         raise unknown_name("parameter", name, study.parameters)
-    points = [{name: value} for value, _ in zip(values, range(MOST_SWEEP_POINTS + 1), strict=False)]
-    if not 0 < len(points) <= MOST_SWEEP_POINTS:
-        raise InputError(f"give from 1 to {MOST_SWEEP_POINTS} values of '{name}'.")
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"the values of '{name}' are {values!r}. Give a list of numbers.")
+    points = [{name: value} for value, _ in zip(values, range(_MOST_SWEEP_POINTS + 1), strict=False)]
+    if not 0 < len(points) <= _MOST_SWEEP_POINTS:
+        raise InputError(f"give from 1 to {_MOST_SWEEP_POINTS} values of '{name}'.")
     return points
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from inspect_plan._results import HIDDEN, Reportable
 from inspect_plan.crack_growth import SurfaceCrack
 from inspect_plan.errors import NoAnswerError
 from inspect_plan.updating._study import Study, require_study
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _CURVE_STEPS = 25  # of time, and as many of size
 
@@ -31,7 +34,7 @@ class Growth(Reportable):
 
     life: float | None
     sn_life: float | None
-    curve: Any = field(repr=False)
+    curve: "DataFrame" = field(repr=False)
     warnings: tuple[str, ...] = ()
     unit: str = field(default="years", metadata=HIDDEN)
 

@@ -1,11 +1,12 @@
 """What a plan must achieve, when it may inspect, and what things cost."""
 
+import datetime
 import math
-import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from inspect_plan._checks import require_finite, require_non_negative, require_positive
 from inspect_plan.errors import InputError
 
 #: A time in service, or a window (from, to) that includes both its ends.
@@ -66,22 +67,26 @@ class PlanSettings:
             allowed=None if self.allowed is None else tuple(_span("allowed", s) for s in self.allowed),
             barred=tuple(_span("barred", span) for span in self.barred),
             months=None if self.months is None else tuple(self.months),
-            fixed=tuple(sorted({_amount("fixed", time) for time in self.fixed})),
+            fixed=tuple(sorted({_time("fixed", time) for time in self.fixed})),
         )
         self._check_target()
-        _amount("step", self.step, zero=False)
+        require_positive(step=self.step)
         if self.now is not None:
-            _amount("now", self.now)
+            _time("now", self.now)
         if self.longest_interval is not None:
-            _amount("longest_interval", self.longest_interval, zero=False)
+            require_positive(longest_interval=self.longest_interval)
         if self.repair_above not in (None, "optimal"):
-            _amount("repair_above", self.repair_above)
-        if self.months is not None and not (self.months and set(self.months) <= set(range(1, 13))):
+            require_non_negative(repair_above=self.repair_above)
+        if self.months is not None and not (
+            self.months and all(month in range(1, 13) for month in self.months)
+        ):
             raise InputError(f"months is {list(self.months)}. List months from 1 to 12, such as [5, 6, 7].")
 
     def _check_target(self) -> None:
         if self.target_annual_pf is not None and self.target_beta is not None:
             raise InputError("there are two targets, target_annual_pf and target_beta. Remove one.")
+        for name in ("target_annual_pf", "target_beta"):
+            require_finite(**{name: getattr(self, name) or 0.0})
         if self.target_beta is not None and not 0.5 <= self.target_beta <= 8:
             raise InputError(
                 f"target_beta is {self.target_beta:g}. Give an index from 0.5 to 8, such as 3.7, "
@@ -123,26 +128,23 @@ class Costs:
     discount_rate: float = 0.0
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if value is not None:
-                _amount(name, value)
+        require_non_negative(**vars(self) | {"repair": self.repair or 0.0, "failure": self.failure or 0.0})
         if self.discount_rate >= 1:
             raise InputError(f"discount_rate is {self.discount_rate:g}. Write 5% a year as 0.05.")
 
 
-def _amount(name: str, value: object, *, zero: bool = True) -> float:
-    number = float(value) if isinstance(value, numbers.Real) else math.nan
-    if not 0 <= number < math.inf or (number == 0 and not zero):
-        shown = f"{number:g}" if isinstance(value, numbers.Real) else repr(value)
-        kind = "negative: " if number < 0 else ""
-        least = "of zero or more" if zero else "above zero"
-        raise InputError(f"{name} is {kind}{shown}. Give a finite number {least}.")
-    return number
+def _time(name: str, time: float) -> float:
+    if isinstance(time, datetime.date):
+        raise InputError(
+            f"{name} has the date {time}. Give its time in service: study.calendar.time_of(date)."
+        )
+    require_non_negative(**{name: time})
+    return float(time)
 
 
 def _span(name: str, span: Span) -> Span:
     if not isinstance(span, tuple | list):
-        return _amount(name, span)
-    if len(span) != 2 or _amount(name, span[0]) > _amount(name, span[1]):
+        return _time(name, span)
+    if len(span) != 2 or _time(name, span[0]) > _time(name, span[1]):
         raise InputError(f"{name} has the window {list(span)}. Give its start and then its end.")
     return float(span[0]), float(span[1])

@@ -1,21 +1,20 @@
 """Many cracks, from the prior or given the records."""
 
 import math
-import numbers
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from inspect_plan._arrays import Array, as_array
+from inspect_plan._arrays import Array
+from inspect_plan._checks import require_count
 from inspect_plan._results import Reportable
-from inspect_plan.errors import InputError
 from inspect_plan.reliability.sampling import check_sampling, effective_count, resample
 from inspect_plan.updating._bayes import posterior_draws
 from inspect_plan.updating._doubts import unlikely_records
 from inspect_plan.updating._hot_spot import HotSpot
-from inspect_plan.updating._study import Study
+from inspect_plan.updating._study import Study, checked_times
 
 _MOST_NUMBERS = 10**9
 _BLOCK = 2**14
@@ -77,15 +76,8 @@ def simulate(
         The same seed gives the same cracks.
     """
     hot_spot = HotSpot(study)
-    when = _checked_times(study, times)
-    if not (
-        isinstance(samples, numbers.Real)
-        and 1 <= samples <= _MOST_NUMBERS / (len(when) + 1)
-        and samples % 1 == 0
-    ):
-        raise InputError(
-            f"samples is {samples!r}. Give a whole number from 1, and at most {_MOST_NUMBERS:,} sizes in all."
-        )
+    when = np.linspace(0, study.service_life, 26)[1:] if times is None else checked_times(times)
+    require_count(1, _MOST_NUMBERS // (len(when) + 1), samples=samples)
     check_sampling(seed=seed)
     samples = int(samples)
     if updated and study.records:
@@ -103,18 +95,6 @@ def simulate(
     outside["The model is undefined, so the life is NaN."] = int(np.isnan(life).sum())
     warnings += [f"In {count:,} of {samples:,} samples: {text}" for text, count in outside.items() if count]
     return Paths(times=when, life=life, size=size, warnings=tuple(warnings))
-
-
-def _checked_times(study: Study, times: Iterable[float] | None) -> Array:
-    if times is None:
-        return np.linspace(0, study.service_life, 26)[1:]
-    try:
-        when = as_array(list(times))
-    except (TypeError, ValueError):
-        when = as_array(math.nan)
-    if when.ndim != 1 or not (np.isfinite(when) & (when >= 0)).all():
-        raise InputError("times must be a list of finite times, 0 or more.")
-    return when
 
 
 def _from_prior(dimension: int, samples: int, seed: int) -> Iterator[Array]:

@@ -2,25 +2,34 @@
 
 import dataclasses
 import itertools
-import math
+import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
+import numpy as np
+
+from inspect_plan._arrays import Array, as_array
+from inspect_plan._checks import require_positive
 from inspect_plan._format import some_of
 from inspect_plan._parameters import Parametrised, override
-from inspect_plan.crack_growth import CrackModel
+from inspect_plan.crack_growth import CrackModel, SNCurve
 from inspect_plan.errors import InputError, located, unknown_name
 from inspect_plan.inspection import Calendar, Record, Technique
 from inspect_plan.probability import Quantity, RandomVector, as_quantity
 from inspect_plan.updating._plan_settings import Costs, PlanSettings
 
-if TYPE_CHECKING:
-    from inspect_plan.crack_growth import SNCurve
-
-MOST_RECORDS = 10_000
-MOST_REPAIRS = 50
+_MOST_RECORDS = 10_000
+_MOST_REPAIRS = 50
+_KINDS: dict[str, type] = {
+    "crack": CrackModel,
+    "calendar": Calendar,
+    "sn": SNCurve,
+    "plan": PlanSettings,
+    "costs": Costs,
+    **dict.fromkeys(("variables", "correlations", "shared", "parameters", "techniques"), Mapping),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,16 +74,14 @@ class Study(Parametrised):
     techniques: Mapping[str, Technique] = field(default_factory=dict)
     records: tuple[Record, ...] = ()
     repair_size: Quantity | None = None
-    sn: "SNCurve | None" = None
+    sn: SNCurve | None = None
     plan: PlanSettings | None = None
     costs: Costs | None = None
     title: str = ""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.crack, CrackModel):
-            raise InputError(f"crack is {self.crack!r}. Give a CrackModel.")
-        if not 0 < self.service_life < math.inf:
-            raise InputError(f"service.life is {self.service_life:g}. Give a finite time above zero.")
+        self._check_kinds()
+        require_positive(**{"service.life": self.service_life})
         vars(self).update(
             parameters=override(self.parameters, self.parameters),
             variables=self.vector.variables,
@@ -94,7 +101,19 @@ class Study(Parametrised):
         for technique in {id(item): item for item in (*self.techniques.values(), *used)}.values():
             technique.check(self.medians)
 
+    def _check_kinds(self) -> None:
+        for name, kind in _KINDS.items():
+            value = getattr(self, name)
+            if not isinstance(value, kind) and not (value is None and name in ("sn", "plan", "costs")):
+                wanted = "dict, by name" if kind is Mapping else kind.__name__
+                raise InputError(f"{name} is of the type {type(value).__name__}. Give a {wanted}.")
+
     def _check_names(self) -> None:
+        for name, technique in self.techniques.items():
+            if not (isinstance(technique, Technique) and technique.name == name):
+                raise InputError(
+                    f"techniques.{name} is no Technique of that name. List each under its own name."
+                )
         for name in self.variables:
             if name in self.parameters:
                 raise InputError(f"'{name}' is both a variable and a parameter. Rename one of them.")
@@ -106,19 +125,19 @@ class Study(Parametrised):
         for name, rho in self.shared.items():
             if name not in self.variables:
                 raise unknown_name("shared variable", name, self.variables)
-            if not 0 <= rho <= 1:
+            if not (isinstance(rho, numbers.Real) and 0 <= float(rho) <= 1):
                 raise InputError(
-                    f"variables.{name}.shared is {rho:g}. Give true, or a correlation from 0 to 1."
+                    f"variables.{name}.shared is {rho}. Give true, or a correlation from 0 to 1."
                 )
 
     def _check_records(self) -> None:
-        if len(self.records) > MOST_RECORDS:
+        if len(self.records) > _MOST_RECORDS:
             raise InputError(
-                f"{len(self.records):,} records pass the limit of {MOST_RECORDS:,} for a hot spot."
+                f"{len(self.records):,} records pass the limit of {_MOST_RECORDS:,} for a hot spot."
             )
-        if sum(record.result == "repaired" for record in self.records) > MOST_REPAIRS:
+        if sum(record.result == "repaired" for record in self.records) > _MOST_REPAIRS:
             raise InputError(
-                f"the records hold more than the limit of {MOST_REPAIRS} repairs of one hot spot."
+                f"the records hold more than the limit of {_MOST_REPAIRS} repairs of one hot spot."
             )
         if self.last_record > self.service_life:
             raise InputError(
@@ -168,7 +187,7 @@ class Study(Parametrised):
 
     def with_records(self, records: Iterable[Record]) -> Self:
         """A copy with these records added."""
-        return dataclasses.replace(self, records=(*self.records, *records))
+        return dataclasses.replace(self, records=(*self.records, *_in_order(records)))
 
     def with_parameters(self, /, **values: float) -> Self:
         """A copy with other values of some parameters. What was edited or added since loading stays."""
@@ -190,8 +209,21 @@ def require_study(study: object) -> None:
         raise InputError(f"expected a Study, not a {type(study).__name__}. Read a file with load_study.")
 
 
+def checked_times(times: Iterable[float]) -> Array:
+    """Times in service that a caller asks about."""
+    try:
+        when = as_array(times if isinstance(times, str) else list(times))
+    except (TypeError, ValueError):
+        when = as_array(np.nan)
+    if when.ndim != 1 or not (np.isfinite(when) & (when >= 0)).all():
+        raise InputError("times must be a list of finite times, 0 or more.")
+    return when
+
+
 def _in_order(records: Iterable[Record]) -> tuple[Record, ...]:
     """One order for any given one, so that the same records give the same digits."""
+    if not isinstance(records, Iterable):
+        raise InputError(f"records is of the type {type(records).__name__}. Give a list of Records.")
     records = tuple(records)
     for record in records:
         if not isinstance(record, Record):

@@ -5,6 +5,7 @@ import datetime
 import functools
 import math
 
+from inspect_plan._checks import require_non_negative, require_positive
 from inspect_plan.errors import InputError, unknown_name
 from inspect_plan.reliability import Result
 from inspect_plan.reliability.first_order import FIRST_ORDER_METHODS, Search
@@ -79,7 +80,7 @@ def update(
         return update_with_sensitivities(study, solve, at, tolerance, seed)
     hot_spot = HotSpot(study)
     at = study.service_life if at is None else at
-    check_options(method, at, tolerance, seed, formulation, explosion_factor)
+    check_options(method, at, tolerance, seed, formulation, explosion_factor, search)
     if study.records and at <= study.last_record and not _repaired_at(study, at):
         warning = f"The record at {study.last_record:g} shows that the hot spot had not failed by {at:g}."
         error = 0.0 if method in SAMPLING_METHODS else None
@@ -108,7 +109,13 @@ def _repaired_at(study: Study, time: float) -> bool:
 
 
 def check_options(
-    method: str, at: float, tolerance: float, seed: int, formulation: str, explosion_factor: float | None
+    method: str,
+    at: float,
+    tolerance: float,
+    seed: int,
+    formulation: str,
+    explosion_factor: float | None,
+    search: Search | None,
 ) -> None:
     """Refuse an option that is out of range, also one that this method would not use."""
     if method not in METHODS:
@@ -117,8 +124,9 @@ def check_options(
         raise unknown_name("formulation", str(formulation), FORMULATIONS)
     if isinstance(at, datetime.date):
         raise InputError(f"'at' is the date {at}. Give its time in service: study.calendar.time_of(date).")
-    if not 0 <= at < math.inf:
-        raise InputError(f"'at' is {at:g}. Give a time since the start of service, 0 or more.")
+    require_non_negative(**{"'at'": at})
     check_sampling(tolerance=tolerance, seed=seed)
-    if explosion_factor is not None and not 0 < explosion_factor < math.inf:
-        raise InputError(f"the explosion factor is {explosion_factor:g}. Give one above zero, such as 0.9.")
+    if explosion_factor is not None:
+        require_positive(**{"the explosion factor": explosion_factor})
+    if not isinstance(search, Search | None):
+        raise InputError(f"search is {search!r}. Give a Search, such as Search(check=False).")

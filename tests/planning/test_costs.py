@@ -213,3 +213,9 @@ def test_shorter_steps_and_few_dates(variant):
     assert any(time % 1 for time in times(fine))
     assert set(times(docked)) <= {2.5, 12.5}
     assert fine.expected_cost < docked.expected_cost
+
+
+def test_a_schedule_may_be_a_dict_of_techniques(variant):
+    study = variant(parameters=ROUGH, techniques=TWO, plan={"technique": list(TWO)})
+    plan = ip.plan(study, schedule={5: "close", 10: "survey"}, tolerance=0.1)
+    assert plan.inspections["technique"].tolist() == ["close", "survey"]

@@ -43,7 +43,7 @@ def test_a_schedule_by_date_and_technique(run_cli, edited):
     path = edited("barred = [[9, 11]]\nlongest_interval = 12", DATED)
     outcome = run_cli("plan", path, "--schedule", "10, 2025-07-01:survey,30", "--tolerance", 0.1, "--json")
     result = outcome.json
-    assert [visit["date"] for visit in result["inspections"]] == ["2025-07-01", "2029-12-31"]
+    assert [visit["date"] for visit in result["inspections"]] == ["2025-07-01", "2030-01-01"]
     assert set(result["costs"]) == {"inspection", "repair", "failure"}
     assert {"time", "pf", "annual_pf"} <= set(result["curve"][0])
     assert result["next_steps"][-1]["following_date"] is None
@@ -97,7 +97,7 @@ SECOND = ("[plan]\n", "[techniques.dive]\n[plan]\n")
         ("", [], ("--strategy", "optimul"), "Did you mean 'optimal'"),
         ("", [], ("--compare", *OPTIMAL), "Give one of them"),
         ("", [], ("--tolerance", 0, *OPTIMAL), "tolerance"),
-        ("", [], ("--set", "repair=-1", *OPTIMAL), "costs: repair is negative"),
+        ("", [], ("--set", "repair=-1", *OPTIMAL), "costs: repair is -1"),
         ("", [], ("--set", "inspection=-1", *OPTIMAL), "cost is -1"),
         ("", [], ("--set", "rate=5", *OPTIMAL), "Write 5% a year as 0.05"),
         ("", [('failure = "failure"', "")], OPTIMAL, "costs.failure: this cost is missing"),
@@ -147,7 +147,7 @@ def test_bad_input(run_cli, edited, keys, changes, options, says):
         (lambda study: ip.plan(study, schedule=[None]), "neither a time nor a date"),
         (lambda study: ip.plan(study, schedule=[datetime.date(2040, 1, 1)]), "start of service"),
         (lambda study: ip.plan("ship.toml"), "load_study"),
-        (lambda study: Costs(failure=float("nan")), "finite"),
+        (lambda study: Costs(failure=float("nan")), "failure is nan"),
         (lambda study: PlanSettings(technique=study.techniques["gauge"]), "Give the name"),
         (lambda study: PlanSettings(fixed=5), "Give a list"),
     ],

@@ -1,4 +1,5 @@
 import dataclasses
+import datetime
 import pickle
 
 import pytest
@@ -6,7 +7,7 @@ from scipy import stats
 
 import inspect_plan as ip
 from inspect_plan.crack_growth import ConstantLoading, CrackModel, Paris
-from inspect_plan.inspection import Record
+from inspect_plan.inspection import Record, Technique
 
 
 def test_a_study_from_objects_matches_the_closed_form():
@@ -66,8 +67,34 @@ def test_nothing_has_failed_before_the_last_record(cases):
         ({"parameters": {"C": 1}}, "both a variable and a parameter"),
         ({"records": ["log.csv"]}, "not a Record"),
         ({"repair_size": -1}, "repair"),
+        ({"service_life": "25"}, "service.life is '25'"),
+        ({"plan": {"step": 1}}, "plan is of the type dict. Give a PlanSettings"),
+        ({"techniques": []}, "Give a dict, by name"),
+        ({"techniques": {"mpi": Technique(name="acfm")}}, "under its own name"),
+        ({"records": 3}, "Give a list of Records"),
     ],
 )
 def test_bad_studies_are_refused(cases, changes, words):
     with pytest.raises(ip.InputError, match=words):
         dataclasses.replace(ip.load_study(cases / "studies/ship.toml"), **changes)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda study: ip.update(study, at="25"), "'at' is '25'"),
+        (lambda study: ip.update(study, "form", search={"check": False}), "Give a Search"),
+        (lambda study: ip.compare(study, sweep={"t_obs": 12}), "Give a list of numbers"),
+        (lambda study: ip.simulate(study, times="25"), "times must be a list"),
+        (lambda study: ip.simulate(study, samples=2.5), "whole number"),
+        (lambda study: dataclasses.replace(study.plan, fixed=[datetime.date(2030, 1, 1)]), "time_of"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_named(cases, call, words):
+    with pytest.raises(ip.InputError, match=words):
+        call(ip.load_study(cases / "studies/ship.toml"))
+
+
+def test_one_method_needs_no_list(cases):
+    table = ip.compare(ip.load_study(cases / "studies/ship.toml"), methods="form")
+    assert table["method"].tolist() == ["form"]
