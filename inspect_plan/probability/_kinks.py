@@ -29,6 +29,10 @@ class _Term(NamedTuple):
     least: list[Steps]
     greatest: list[Steps]
 
+    @property
+    def is_kinked(self) -> bool:
+        return len(self.least) + len(self.greatest) > 2
+
 
 def _applied(step: Step, arguments: list[_Term]) -> _Term:
     whole = (*(one for argument in arguments for one in argument.whole), step)
@@ -54,4 +58,22 @@ def _applied(step: Step, arguments: list[_Term]) -> _Term:
             return _Term(whole, paired(a.least, b.least), paired(a.greatest, b.greatest))
         case ("-", _), [a, b]:
             return _Term(whole, paired(a.least, b.greatest), paired(a.greatest, b.least))
+        case ("*" | "/", _), [a, b] if a.is_kinked and not b.is_kinked:
+            return _scaled(a, b.whole, step, whole)
+        case ("*", _), [a, b] if b.is_kinked and not a.is_kinked:
+            return _scaled(b, a.whole, step, whole)
     return term
+
+
+def _scaled(term: _Term, factor: Steps, step: Step, whole: Steps) -> _Term:
+    """The term times, or over, a factor. Where that has not the sign that it shows, nothing is split."""
+    negative = factor[-1] == ("negative", 1)
+    as_shown = (*factor, 0.0, ("<" if negative else ">", 2))
+
+    def scaled(programs: list[Steps]) -> list[Steps]:
+        if len(programs) == 1 or len(programs) * len(whole) + sum(map(len, programs)) > _MOST_STEPS_SPLIT:
+            return [whole]
+        return [(*as_shown, *one, *factor, step, *whole, ("where", 3)) for one in programs]
+
+    least, greatest = (term.greatest, term.least) if negative else (term.least, term.greatest)
+    return _Term(whole, scaled(least), scaled(greatest))

@@ -94,6 +94,9 @@ def test_any_text_gives_numbers_or_a_refusal(text):
         ("1 - max(x, abs(y)) < 0", 3),
         ("abs(min(x, y)) >= x + y", 3),
         ("-abs(x) + y <= 0", 2),
+        ("x * min(x, y) <= 0", 2),
+        ("1 - max(x, y, 0) / y <= 0", 3),
+        ("-2 * abs(x) * (y - 1) <= 3", 2),
     ],
 )
 def test_the_least_of_the_branches_is_the_margin(text, count):
@@ -105,7 +108,7 @@ def test_the_least_of_the_branches_is_the_margin(text, count):
 
 
 @pytest.mark.parametrize(
-    "text", ["max(x, y) <= 1", "abs(x) <= y", "x * min(x, y) <= 0", "abs(x) + abs(y) >= 3"]
+    "text", ["max(x, y) <= 1", "abs(x) <= y", "x / max(x, y) <= 0", "abs(x) + abs(y) >= 3"]
 )
 def test_an_intersection_or_a_sum_of_kinks_has_no_branches(text):
     assert Comparison(text).branches() == []

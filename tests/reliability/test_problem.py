@@ -175,9 +175,11 @@ def test_bad_arguments():
         failure_probability("lifeline.toml")
 
 
-def test_a_minimum_hides_no_way_to_fail():
+@pytest.mark.parametrize("factor", ["", "exp(z) * "])
+def test_a_minimum_hides_no_way_to_fail(factor):
     variables = {name: Normal(mean=0, std=1) for name in "xyz"}
-    problem = Problem(variables=variables, events={"g": "min(4.5 - y - 0*z, 1e4 * abs(x - 2.0001) - 1) <= 0"})
+    event = factor + "min(4.5 - y - 0*z, 1e4 * abs(x - 2.0001) - 1) <= 0"
+    problem = Problem(variables=variables, events={"g": event})
     result = failure_probability(problem)
     assert_probability(result, ndtr(-4.5) + ndtr(-2) - ndtr(-2.0002))
     assert result.trace is None
