@@ -39,12 +39,8 @@ class Intersection:
         One for each event, but for those that hold everywhere.
     design_point
         The joint β-point. For a single event, its own β-point, even if the origin is in the event.
-    log_correction
-        What SORM and the readings' weight add to the log probability of the planes.
     log_curvature
         For FORM, a rough estimate of what SORM would add. `curvature_warnings` puts it into words.
-    calls, iterations, dummy_constraints
-        What this intersection cost, beyond the points already known.
     active_dummy_constraints
         Those that hold the design point in place.
     warnings
@@ -55,11 +51,7 @@ class Intersection:
     log_probability: float
     planes: tuple[Plane, ...]
     design_point: Array
-    log_correction: float = 0.0
     log_curvature: float = 0.0
-    calls: int = 0
-    iterations: int = 0
-    dummy_constraints: int = 0
     active_dummy_constraints: int = 0
     warnings: tuple[str, ...] = ()
     _section: Section = field(repr=False)
@@ -100,11 +92,6 @@ class Intersections:
     def trace(self) -> Trace:
         return self._points.trace
 
-    def design_point(self, formula: Formula, start: Array | None = None) -> Array:
-        """The point of the intersection nearest the origin; with `start`, the local one reached from it."""
-        with np.errstate(all="ignore"):
-            return self._points.nearest(self._conditions(formula), start).u
-
     def holds_at_design_point(self, formula: Formula, given: Formula | None) -> bool:
         """Whether inequalities hold at the most likely point of `given`, or without it at the origin."""
         with np.errstate(all="ignore"):
@@ -120,8 +107,7 @@ class Intersections:
         """The probability of the intersection by `crude_form`, `form`, `sorm` or `weighted_sorm`."""
         if method not in FIRST_ORDER_METHODS:
             raise unknown_name("method", method, FIRST_ORDER_METHODS)
-        conditions, trace = self._conditions(formula), self.trace
-        calls, iterations, dummies = self.calls, trace.iterations, len(trace.dummy_constraints)
+        conditions = self._conditions(formula)
         with np.errstate(all="ignore"):
             found = (
                 self._points.crude(conditions) if method == "crude_form" else self._points.joint(conditions)
@@ -135,17 +121,12 @@ class Intersections:
                 )
             second_order = method.endswith("sorm")
             total = _second_order(found, section, log_planes, method) if second_order else log_planes
-        trace.planes[:] = found.planes
         return Intersection(
             formula=formula,
             log_probability=total,
             planes=found.planes,
             design_point=found.u,
-            log_correction=total - log_planes,
             log_curvature=0.0 if second_order else found.log_curvature,
-            calls=self.calls - calls,
-            iterations=trace.iterations - iterations,
-            dummy_constraints=len(trace.dummy_constraints) - dummies,
             active_dummy_constraints=found.active_walls,
             warnings=found.warnings + (_overcorrection(total - log_planes, found) if second_order else ()),
             _section=section,

@@ -91,15 +91,6 @@ class Points:
             warnings=tuple(warning for found in each for warning in found.warnings),
         )
 
-    def nearest(self, conditions: Conditions, start: Array | None) -> Point:
-        """The joint point alone, without planes or review."""
-        runner, constraints = self._problem(conditions, self._goal(conditions))
-        if start is not None:
-            return search_admissible(runner, constraints, np.asarray(start, dtype=float))
-        return locate(
-            runner, constraints, self._starts(conditions) if conditions[1:] else [self.model.origin]
-        )
-
     def holds(self, conditions: Conditions, given: Conditions) -> bool:
         """Whether the inequalities hold at the most likely point of `given`."""
         at = self.model.origin

@@ -77,7 +77,7 @@ class Trace:
     runs
         Every run of the optimiser, in order.
     planes
-        The planes of the last intersection solved: for a result, those of failure and the observations.
+        Those of failure and the observations; in a system, those of its likeliest cut set.
     dummy_constraints
         Every dummy constraint that was placed or moved.
     """

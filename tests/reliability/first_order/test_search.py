@@ -35,7 +35,7 @@ def test_every_strategy_finds_the_same_joint_point(
     events = {"f": lambda x, y, z: np.exp(1 - 0.5 * x) - 1, "b": lambda x, y, z: y + 0.5 * z - 0.2 * x**2 - 1}
     search = Search(optimizer=optimizer, improved_start=improved_start, dummy_constraints=dummy_constraints)
     solver = Intersections(limit_states(3, events, readings=frozenset("b")), search)
-    assert solver.design_point(F & B) == pytest.approx([2, 1.44, 0.72], abs=2e-3)
+    assert solver.solve(F & B).design_point == pytest.approx([2, 1.44, 0.72], abs=2e-3)
 
 
 @both_optimizers
