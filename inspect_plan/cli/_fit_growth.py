@@ -28,7 +28,7 @@ def command(
     ] = "size",
     bands: Annotated[
         int | None,
-        Option(help="Bands of the model error; 0 for none. By default the likeliest of 3, 6 and 12."),
+        Option(help="Bands of the model error; 0 for none. By default the likeliest, up to 24."),
     ] = None,
     validate: Annotated[
         bool, Option("--validate", help="Leave each specimen out, and predict its end from its first half.")

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from inspect_plan._checks import require_count
 from inspect_plan._format import some_of
 from inspect_plan._results import HIDDEN, OPTIONAL, Reportable
 from inspect_plan.crack_growth import ModelError, Paris
 from inspect_plan.errors import InputError, NoAnswerError
 from inspect_plan.fitting._growth_likelihood import Hyper, Linearised
-from inspect_plan.fitting._growth_modes import Modes, find_modes
+from inspect_plan.fitting._growth_modes import Modes, find_modes, likeliest_modes
 from inspect_plan.fitting._growth_paths import MeasuredPath, Rig, from_initial_size
 from inspect_plan.fitting._growth_population import Population, Scatter
 from inspect_plan.fitting._growth_validation import Validation, check_lengths, cross_validate
@@ -22,7 +23,7 @@ from inspect_plan.updating import Study, require_study
 if TYPE_CHECKING:
     import pandas as pd
 
-_BAND_CHOICES, _MOST_BANDS = (3, 6, 12), 30
+_MOST_BANDS = 30
 _LEAST_SPECIMENS, _ADVISED_SPECIMENS = 3, 10
 _OUTLIER = 5.0  # reading errors
 _LARGEST_EXPONENT_ERROR = 0.5
@@ -88,8 +89,7 @@ def fit_paths(
     """`inspect_plan.fit_growth`, for paths that have been read."""
     check_sampling(seed=seed)
     require_study(study)
-    if bands is not None and bands not in range(_MOST_BANDS + 1):
-        raise InputError(f"--bands is {bands}. Give a whole number from 0 to {_MOST_BANDS}.")
+    require_count(0, _MOST_BANDS, **{"--bands": bands or 0})
     paths, notes = from_initial_size(paths, study)
     single = [path.specimen for path in paths if np.ptp(path.cycles) == 0]
     paths = [path for path in paths if np.ptp(path.cycles) > 0]
@@ -100,8 +100,9 @@ def fit_paths(
         )
     if validate:
         check_lengths(paths)
-    choices = _BAND_CHOICES if bands is None else [int(bands)]
-    modes = max((find_modes(Rig(study, paths, n), paths) for n in choices), key=lambda one: one.evidence)
+    modes = (
+        likeliest_modes(study, paths) if bands is None else find_modes(Rig(study, paths, int(bands)), paths)
+    )
     rig, data = modes.rig, modes.linearised
 
     import pandas as pd

@@ -11,7 +11,9 @@ from inspect_plan._arrays import Array, as_array
 from inspect_plan.errors import NoAnswerError
 from inspect_plan.fitting._growth_likelihood import Hyper, Linearised, log_likelihood, with_gradient
 from inspect_plan.fitting._growth_paths import USUAL_EXPONENT, MeasuredPath, Rig
+from inspect_plan.updating import Study
 
+_BAND_CHOICES = (3, 4, 6, 8, 12, 16, 24)
 _WARM_UP, _FULL_STEPS, _MOST_STEPS = 4, 12, 40
 _LONGEST_STEP, _SETTLED, _ALL_BUT_SETTLED = 0.7, 2e-3, 0.05
 _EXPONENTS = (0.1, 15.0)
@@ -34,6 +36,22 @@ class Modes:
     def evidence(self) -> float:
         """The log likelihood of the best population."""
         return log_likelihood(self.linearised.terms(self.hyper), self.hyper).item()
+
+
+def likeliest_modes(study: Study, paths: Sequence[MeasuredPath]) -> Modes:
+    """With ever more bands, until the likelihood has passed its peak or the curves no longer settle."""
+    found: list[Modes] = []
+    for bands in _BAND_CHOICES:
+        try:
+            found.append(find_modes(Rig(study, paths, bands), paths))
+        except NoAnswerError:
+            if not found:
+                raise
+            break
+        # Where the edges happen to fall makes the likelihood uneven, so one step down is not yet the end.
+        if max(modes.evidence for modes in found[-2:]) < max(modes.evidence for modes in found):
+            break
+    return max(found, key=lambda modes: modes.evidence)
 
 
 def find_modes(rig: Rig, paths: Sequence[MeasuredPath]) -> Modes:

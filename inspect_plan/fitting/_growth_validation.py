@@ -16,7 +16,7 @@ from inspect_plan.fitting._growth_modes import Modes
 from inspect_plan.fitting._growth_paths import MeasuredPath, Rig
 from inspect_plan.fitting._growth_population import Population
 from inspect_plan.inspection import AdditiveSizing, Calendar, Record, Technique
-from inspect_plan.probability import Normal
+from inspect_plan.probability import Normal, ScrambledSobol
 from inspect_plan.reliability.sampling import effective_count, relative_weights
 from inspect_plan.updating import HotSpot, Study, posterior_draws
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _LEAST_READINGS = 3
 _SAMPLES, _ENOUGH, _LEAST_EFFECTIVE = 4096, 400, 100
 _STEP = 1e-5
+_BENDS = 3
 _QUANTILES = (0.05, 0.5, 0.95)
 _LEAST_DRAWS = 50  # fix the means to a seventh of their own error
 _START = "first_size"
@@ -147,24 +148,41 @@ def predict_end(rig: Rig, path: MeasuredPath, population: Population, seed: int)
 
 
 def laplace_draws(hot_spot: HotSpot, reading_error: float, seed: int) -> tuple[Array, Array]:
-    """As `posterior_draws`, from a normal density fitted by least squares, which is far quicker."""
+    """As `posterior_draws`, from a normal density fitted by least squares, which is far quicker.
+
+    Precise readings confine the posterior to a thin, curved sheet, so the density is bent to follow it.
+    Each point moves across the sheet by an amount that depends only on its place along it. Such a shear
+    keeps volumes, and the weights stay exact.
+    """
     from scipy.optimize import least_squares
 
     records, dimension = hot_spot.study.records, hot_spot.dimension
     ages, readings = as_array([r.time for r in records]), as_array([r.size or 0.0 for r in records])
 
     def misfits(u: Array) -> Array:
-        return np.hstack([u, (hot_spot.realise(u).size_at(ages) - readings) / reading_error])
+        return as_array((hot_spot.realise(u).size_at(ages) - readings) / reading_error)
 
     def slopes(u: Array) -> Array:
         rows = misfits(u + _STEP * np.eye(dimension + 1, dimension, -1))
         return as_array((rows[1:] - rows[0]).T / _STEP)
 
-    points = normal = np.random.default_rng(seed).standard_normal((_SAMPLES, dimension))
-    if records:
-        best = least_squares(lambda u: misfits(u[None])[0], np.zeros(dimension), slopes, ftol=1e-3)
-        points = best.x + np.linalg.solve(np.linalg.qr(best.jac, mode="r"), normal.T).T
-    log_weight = np.fmax(hot_spot.realise(points).log_weight, -np.inf) if records else 0.0
+    normal = ScrambledSobol(dimension, 1, seed).normal(_SAMPLES)[0]
+    if not records:
+        return normal, np.ones(_SAMPLES)
+    best = least_squares(
+        lambda u: np.append(u, misfits(u[None])),
+        np.zeros(dimension),
+        lambda u: np.vstack([np.eye(dimension), slopes(u)]),
+        ftol=1e-3,
+    )
+    slope, misfit = best.jac[dimension:], best.fun[dimension:]
+    mixes, stiffness, across = np.linalg.svd(slope, full_matrices=False)
+    feet, shift = best.x + normal - normal @ across.T @ across, np.zeros_like(normal)
+    for _ in range(_BENDS):
+        curvature = np.nan_to_num(misfits(feet + shift) - misfit - shift @ slope.T)
+        shift = -(curvature @ mixes * stiffness / (1 + stiffness**2)) @ across
+    points = feet + shift + (normal @ across.T / np.sqrt(1 + stiffness**2)) @ across
+    log_weight = np.fmax(hot_spot.realise(points).log_weight, -np.inf)
     return points, relative_weights(log_weight + 0.5 * (normal**2 - points**2).sum(axis=1))[0]
 
 

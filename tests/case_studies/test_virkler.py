@@ -2,6 +2,7 @@ import tomllib
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import inspect_plan as ip
 from case_studies import virkler
@@ -26,23 +27,24 @@ def test_intervals_hold_and_updating_pays(fit):
     assert fit.trustworthy
     assert fit.correlation < -0.99
     assert fit.validation.count == 68
-    assert fit.validation.coverage >= 0.82
+    assert 0.82 <= fit.validation.coverage <= 0.97
     assert fit.validation.error_ratio <= 0.7
     assert abs(virkler.scores(fit)["short"]) < 0.5 * fit.validation.error
 
 
 @pytest.mark.pymc
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="The intervals hold 66 of the 68 panels, which is 97.06%.")
-def test_intervals_are_no_wider_than_they_need_be(fit):
-    assert fit.validation.coverage <= 0.97
+@pytest.mark.xfail(strict=True, reason="4 of the 68 do, which is 5.9%. Exact intervals give 3.4 on average.")
+def test_at_most_one_crack_in_twenty_outgrows_its_interval(fit):
+    assert fit.validation.unsafe <= 0.05
 
 
 @pytest.mark.pymc
 @pytest.mark.slow
 def test_without_model_error_updating_is_overconfident(fit):
-    assert virkler.fit(bands=0).validation.unsafe > 0.1
-    assert fit.validation.unsafe <= 0.05
+    plain, wandering = (virkler.scores(one)["above"] for one in (virkler.fit(bands=0), fit))
+    assert stats.binom.sf(plain - 1, 68, 0.05) < 0.01
+    assert stats.binom.sf(wandering - 1, 68, 0.05) > 0.25
 
 
 @pytest.mark.pymc

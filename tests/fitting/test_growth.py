@@ -10,12 +10,13 @@ from inspect_plan import crack_growth as cg
 from inspect_plan.files._growth_data import read_paths
 from inspect_plan.fitting._growth import _data_doubts
 from inspect_plan.fitting._growth_likelihood import Hyper, Linearised, log_likelihood, with_gradient
-from inspect_plan.fitting._growth_modes import find_modes
+from inspect_plan.fitting._growth_modes import find_modes, likeliest_modes
 from inspect_plan.fitting._growth_paths import Rig, from_initial_size
 from inspect_plan.fitting._growth_population import Population
 from inspect_plan.fitting._growth_validation import cross_validate, laplace_draws, predict_end
 from inspect_plan.inspection import AdditiveSizing, Calendar, Record, Technique
 from inspect_plan.probability import Normal
+from inspect_plan.reliability.sampling import effective_count
 from inspect_plan.updating import HotSpot
 from inspect_plan.updating._bayes import posterior_draws
 
@@ -152,6 +153,12 @@ def test_wander_and_reading_error_are_told_apart():
     assert found.m.std == pytest.approx(M_STD, rel=0.3)
 
 
+def test_the_bands_of_the_simulation_are_the_likeliest():
+    frame, _, _ = simulated(40, wander=0.1)
+    paths, _ = from_initial_size(read_paths(frame)[0], coupon())
+    assert len(likeliest_modes(coupon(), paths).rig.edges) + 1 == len(BIAS)
+
+
 def test_short_and_noisy_paths_are_fitted():
     frame, _, m = simulated(60, noise=0.4)
     frame = frame[(frame["specimen"].str[1:].astype(int) % 3 > 0) | (frame["cycles"] <= 30_000)]
@@ -222,6 +229,27 @@ def test_the_quick_draws_agree_with_those_of_update():
     quick, full = (
         np.quantile(hot_spot.realise(u).life, [0.05, 0.5, 0.95], weights=w, method="inverted_cdf")
         for u, w in (laplace_draws(hot_spot, 0.05, 0), posterior_draws(hot_spot, 8192))
+    )
+    assert quick == pytest.approx(full, rel=0.015)
+
+
+def test_the_quick_draws_follow_precise_readings_over_many_bands():
+    frame, _, _ = simulated(10, noise=0.01, wander=0.1)
+    population = population_of(modes_of(frame, coupon(), 3)[0])
+    error = cg.ModelError(std=0.1, edges=tuple(np.geomspace(3, 20, 25)[1:-1]))
+    study = dataclasses.replace(population, model_error=error).applied_to(coupon())
+    gauge = Technique(name="gauge", sizing=AdditiveSizing(std=0.01))
+    rows = frame[frame["specimen"] == "S0"].head(6)
+    hot_spot = HotSpot(
+        study.with_records(
+            Record(time=r.cycles, result="measured", technique=gauge, size=r.size) for r in rows.itertuples()
+        )
+    )
+    points, weights = laplace_draws(hot_spot, 0.01, 0)
+    assert effective_count(weights) > 0.3 * len(weights)
+    quick, full = (
+        np.quantile(hot_spot.realise(u).life, [0.05, 0.5, 0.95], weights=w, method="inverted_cdf")
+        for u, w in ((points, weights), posterior_draws(hot_spot, 8192))
     )
     assert quick == pytest.approx(full, rel=0.015)
 
