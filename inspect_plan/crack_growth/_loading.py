@@ -223,7 +223,9 @@ class SeaStateLoading(SteadyLoading):
         occurs = weights > 0
         if peak_periods:
             tz = tz * crossing_over_peak_period(peak_enhancement)
-        deviation, frequency = stress_response(heights[occurs], tz[occurs], transfer, peak_enhancement)
+        deviation, frequency = stress_response(
+            heights[occurs], tz[occurs], weights[occurs], transfer, peak_enhancement
+        )
         counts = weights[occurs] / weights.sum() * frequency * SECONDS_PER_YEAR * time_at_sea
         return cls(
             scales=tuple(math.sqrt(8) * deviation),

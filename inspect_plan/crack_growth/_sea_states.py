@@ -11,6 +11,7 @@ from inspect_plan.crack_growth._numbers import freeze_floats, require_ascending
 from inspect_plan.errors import InputError
 
 _LARGEST_SHARE_UNCOVERED = 0.5
+_MOST_DAMAGE_CUT_OFF = 0.1
 # Panels in the frequency over that of the peak. The second moment's tail falls as 1/x², so they run far out.
 _EDGES = np.concatenate([np.linspace(0.25, 3, 111), np.geomspace(3, 1e6, 80)[1:]])
 
@@ -59,7 +60,11 @@ def crossing_over_peak_period(peak_enhancement: float) -> float:
 
 
 def stress_response(
-    wave_heights: Array, periods: Array, transfer: TransferFunction | float, peak_enhancement: float
+    wave_heights: Array,
+    periods: Array,
+    occurrences: Array,
+    transfer: TransferFunction | float,
+    peak_enhancement: float,
 ) -> tuple[Array, Array]:
     """The stress's standard deviation (MPa) and rate of zero up-crossings (Hz) in each sea state."""
     area, peak_over_crossing = _area(peak_enhancement, 0), crossing_over_peak_period(peak_enhancement)
@@ -70,19 +75,31 @@ def stress_response(
 
     distinct, which = np.unique(periods, return_inverse=True)
     knots = as_array(transfer.frequencies)
-    moments = np.zeros((3, len(distinct)))
+    moments = np.zeros((4, len(distinct)))
     for column, peak in enumerate(2 * np.pi / distinct * peak_over_crossing):
         cuts = np.unique(np.concatenate([_EDGES, knots / peak]).clip(_EDGES[0], None))
-        cuts = cuts[(cuts >= knots[0] / peak) & (cuts <= knots[-1] / peak)]
         x, weights = gauss_panels(cuts[:-1], cuts[1:], 5)
-        waves = weights * _jonswap(x, peak_enhancement) / area
-        response = waves * np.interp(x * peak, knots, transfer.stress_per_metre) ** 2
-        moments[:, column] = response.sum(), (response * (x * peak) ** 2).sum(), waves.sum()
-    variance, second, covered = moments[:, which]
+        waves, omega = weights * _jonswap(x, peak_enhancement) / area, x * peak
+        held = waves * np.interp(omega, knots, transfer.stress_per_metre) ** 2  # at its values at the ends
+        inside = (knots[0] < omega) & (omega < knots[-1])
+        moments[:, column] = [
+            term.sum() for term in (held, held * inside, held * inside * omega**2, waves * inside)
+        ]
+    if_held, variance, second, covered = moments[:, which]
+    span = f"the transfer function runs from {knots[0]:.3g} to {knots[-1]:.3g} rad/s"
+    remedy = "extend it (with zeros where they apply)"
     if np.average(1 - covered, weights=wave_heights**2 + 1e-300) > _LARGEST_SHARE_UNCOVERED:
         raise InputError(
-            f"the transfer function runs from {knots[0]:.3g} to {knots[-1]:.3g} rad/s and misses most of the "
-            "waves' energy. Check the unit of its frequencies, or extend it (with zeros where they apply)."
+            f"{span} and misses most of the waves' energy. Check the unit of its frequencies, or {remedy}."
+        )
+    # Damage goes about as the cube of the stress.
+    counted, possible = (
+        occurrences / periods @ (wave_heights * np.sqrt(v)) ** 3 for v in (variance, if_held)
+    )
+    if counted < (1 - _MOST_DAMAGE_CUT_OFF) * possible:
+        raise InputError(
+            f"{span} and ends where the waves still load the structure. If it goes on as it ends, "
+            f"{1 - counted / possible:.0%} of the damage is left out. To say what holds there, {remedy}."
         )
     frequency = np.sqrt(second / np.where(variance > 0, variance, 1.0)) / (2 * np.pi)
     return wave_heights / 4 * np.sqrt(variance), frequency

@@ -56,6 +56,21 @@ def test_sea_states_match_the_spectral_method_by_quadrature():
     assert CUBIC.damage(loading, {}, 1.0) == pytest.approx(damage, rel=1e-6)
 
 
+def test_a_transfer_function_that_is_cut_short_is_refused():
+    def loading(frequencies, stresses):
+        transfer = cg.TransferFunction(frequencies=frequencies, stress_per_metre=stresses)
+        return cg.SeaStateLoading.from_scatter(
+            wave_heights=[4], periods=[8], occurrences=[1], transfer=transfer
+        )
+
+    covered = math.exp(-((2 * math.pi / 8 / 0.8) ** 4) / math.pi)  # of Pierson and Moskowitz's spectrum
+    with pytest.raises(InputError, match=f"{1 - covered**1.5:.0%} of the damage is left out"):
+        loading((0.1, 0.8), (5, 5))
+    assert loading((0.1, 0.8, 0.800001), (5, 5, 0)).scales == pytest.approx(
+        [5 * (8 * covered) ** 0.5], rel=1e-5
+    )
+
+
 @pytest.mark.parametrize(("gamma", "ratio"), [(1.0, 1.408), (3.3, 1.286)])
 def test_peak_periods_have_the_known_ratio(gamma, ratio):
     loading = cg.SeaStateLoading.from_scatter(
