@@ -20,6 +20,8 @@ from inspect_plan.crack_growth._numbers import (
 from inspect_plan.errors import InputError
 from inspect_plan.probability import Quantity, Values, as_quantity, evaluate
 
+#: Shares of the plate's width: where the edge crack's formula ends, and where the secant is held finite.
+_DEEPEST_EDGE, _WIDEST_CENTRE = 0.6, 0.495
 _ROUNDING = 1 + 1e-12
 
 
@@ -106,15 +108,19 @@ class EdgeCrack(Geometry):
     def check(self, values: Values, critical_size: float) -> None:
         require_positive(self, values, "width", "factor")
         width = typical(self.width, values)
-        if critical_size > 0.6 * width * _ROUNDING:
+        if critical_size > _DEEPEST_EDGE * width * _ROUNDING:
             raise InputError(
-                f"critical_size is {critical_size:g} mm, but the edge-crack formula holds only up to 0.6 of "
-                f"the width ({0.6 * width:g} mm). Lower critical_size, or give Y as a table."
+                f"critical_size is {critical_size:g} mm, but the edge-crack formula holds only up to "
+                f"{_DEEPEST_EDGE} of the width ({_DEEPEST_EDGE * width:g} mm). "
+                "Lower critical_size, or give Y as a table."
             )
 
     def out_of_range(self, smallest: Array, largest: Array, values: Values) -> dict[str, Mask]:
-        limit = 0.6 * evaluate(self.width, values) * _ROUNDING
-        return {"the edge crack grows beyond 0.6 of the width, where its formula ends": largest > limit}
+        limit = _DEEPEST_EDGE * evaluate(self.width, values) * _ROUNDING
+        return {
+            f"the edge crack grows beyond {_DEEPEST_EDGE} of the width, where its formula ends": largest
+            > limit
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,11 +136,13 @@ class CentreCrack(Geometry):
         parse_fields(self, "width", "factor")
 
     def shape(self, sizes: Array, values: Values) -> Array:
-        return 1 / np.sqrt(np.cos(np.pi * _share_of_width(sizes, evaluate(self.width, values), 0.495)))
+        return 1 / np.sqrt(
+            np.cos(np.pi * _share_of_width(sizes, evaluate(self.width, values), _WIDEST_CENTRE))
+        )
 
     def fixed_form(self, values: Values) -> tuple[Geometry, float] | None:
         width = evaluate(self.width, values)
-        return None if width.ndim else (CentreCrack(width=float(width)), 0.495 * float(width))
+        return None if width.ndim else (CentreCrack(width=float(width)), _WIDEST_CENTRE * float(width))
 
     def length_per_size(self) -> float:
         return 2.0

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from inspect_plan import _checks
 from inspect_plan._arrays import Array, as_array
 from inspect_plan.errors import InputError
 from inspect_plan.probability import Quantity, Values, as_quantity, evaluate
@@ -34,11 +35,8 @@ def typical(quantity: Quantity, values: Values) -> float:
 
 def require_positive(model: object, values: Values, *names: str, or_zero: bool = False) -> None:
     """Refuse fields that are not finite and above zero."""
-    for name in names:
-        number = typical(getattr(model, name), values)
-        if not (np.isfinite(number) and (number > 0 or (or_zero and number == 0))):
-            wanted = "zero or more" if or_zero else "above zero"
-            raise InputError(f"{name} is {number:g}. Give a number that is {wanted}.")
+    require = _checks.require_non_negative if or_zero else _checks.require_positive
+    require(**{name: typical(getattr(model, name), values) for name in names})
 
 
 def require_ascending(numbers: Iterable[float], name: str) -> None:

@@ -113,7 +113,7 @@ _DETAILS = {
     "W2": (3.0, 11.107, 10.707, 13.845, 0.25, 10.630, 0.25),
     "W3": (3.0, 10.970, 10.570, 13.617, 0.25, 10.493, 0.25),
 }
-SN_CLASSES = tuple(_DETAILS)
+SN_CLASSES: tuple[str, ...] = tuple(_DETAILS)
 SN_ENVIRONMENTS = ("air", "cathodic_protection", "free_corrosion")
 
 

@@ -70,12 +70,10 @@ class Density:
         What it evaluates.
     operations
         All those of that graph.
-    calls
-        The points evaluated so far.
     """
 
     def __init__(self, study: Study) -> None:
-        self.names, self.calls = coordinate_names(study), 0
+        self.names = coordinate_names(study)
         self._inputs = [pt.dmatrix("u"), pt.dvector("zero")]
         self.graph = graph = Graph(study, *self._inputs)
         # Small blocks stay in the cache, but a surface crack's steps are small already and cost by the call.
@@ -99,7 +97,6 @@ class Density:
 
     def __call__(self, u: Array) -> Points:
         """A point where the model is undefined has the likelihood zero, and NaN for its life."""
-        self.calls += len(u)
         log_likelihood, life, *margins = self._evaluate(u)
         stacked = np.reshape(margins, (len(margins), len(u))).T
         undefined = np.isnan(log_likelihood) | np.isnan(life) | np.isnan(stacked).any(axis=1)

@@ -14,6 +14,8 @@ from inspect_plan.updating import CrackSpace, Study
 
 #: A life beyond this is that of a crack that has stopped.
 _FOR_EVER = 1e25
+#: Names in the PyMC model and in ArviZ, which a variable of the study cannot keep.
+_TAKEN = ("life", "size", "time", "coordinate", "standard_normal", "records", "survival", "chain", "draw")
 
 
 def _repairs(study: Study) -> list[float]:
@@ -79,18 +81,7 @@ class Graph:
             if (ages := [time - start for time in times if self._crack_at(time) == index])
         ]
         life = pt.switch(self.life > _FOR_EVER, constant(np.inf), self.life)
-        taken = (
-            "life",
-            "size",
-            "time",
-            "coordinate",
-            "standard_normal",
-            "records",
-            "survival",
-            "chain",
-            "draw",
-        )
-        named = {f"{name}_variable" if name in taken else name: x for name, x in self.variables.items()}
+        named = {f"{name}_variable" if name in _TAKEN else name: x for name, x in self.variables.items()}
         return {**named, "life": life, "size": pt.concatenate(sizes)}
 
 

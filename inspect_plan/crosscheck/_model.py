@@ -8,11 +8,10 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from inspect_plan._arrays import as_array
 from inspect_plan.crosscheck._graph import Graph, coordinate_names
 from inspect_plan.crosscheck._tensors import constant
 from inspect_plan.errors import InputError
-from inspect_plan.updating import Study, require_study
+from inspect_plan.updating import Study, checked_times, require_study
 
 FREE = "standard_normal"
 _MOST_TIMES = 1000
@@ -74,10 +73,7 @@ def size_times(study: Study, times: Iterable[float] | None) -> list[float]:
     if times is None:
         recorded = sorted({record.time for record in study.records})
         times = [*np.linspace(0, study.service_life, 26), *recorded[-100:]]
-    try:
-        when = np.unique(as_array(list(times)))
-    except (TypeError, ValueError):
-        raise InputError(f"times is {times!r}. Give a list of times in service, as in range(26).") from None
-    if not (0 < len(when) <= _MOST_TIMES and when[0] >= 0 and math.isfinite(when[-1])):
-        raise InputError(f"give from 1 to {_MOST_TIMES} times in service, each finite and 0 or more.")
+    when = np.unique(checked_times(times))
+    if not 0 < len(when) <= _MOST_TIMES:
+        raise InputError(f"there are {len(when)} times. Give from 1 to {_MOST_TIMES} times in service.")
     return [float(time) for time in when]

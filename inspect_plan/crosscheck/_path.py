@@ -117,9 +117,8 @@ def _plain_path(
     pace = size / growth_rate(law, loading, gain, numbers)
     at_edges, widths = pace[::2], span * column(np.diff(edges))
     durations = widths * (at_edges[:-1] + 4 * pace[1::2] + at_edges[1:]) / 6
-    return Path(Course(numbers.zero, durations, _bend(at_edges)), Course(start, widths), None, None), gain[
-        ::2
-    ]
+    time = Course(numbers.zero, durations, _bend(at_edges))
+    return Path(time, Course(start, widths), None, None), gain[::2]
 
 
 def _surface_path(

@@ -34,6 +34,7 @@ if TYPE_CHECKING:  # for the other packages, not for users
     from inspect_plan.updating._plan_settings import Span as Span
     from inspect_plan.updating._sn import SNModel as SNModel
     from inspect_plan.updating._space import CrackSpace as CrackSpace
+    from inspect_plan.updating._study import checked_times as checked_times
     from inspect_plan.updating._study import require_study as require_study
     from inspect_plan.updating._update import METHODS as METHODS
     from inspect_plan.updating._update import check_options as check_options

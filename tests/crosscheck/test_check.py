@@ -229,7 +229,7 @@ def test_the_same_seed_gives_the_same_digits():
         (("--sampler", "nut"), "Did you mean 'nuts'"),
         (("--save", "no/such/folder.nc"), "its folder does not exist"),
         (("--save", "ship.toml"), "End its name with .nc."),
-        (("--at", "-1"), "0 or more"),
+        (("--at", "-1"), "zero or more"),
         (("--tolerance", "0"), "the tolerance is 0"),
     ],
 )
