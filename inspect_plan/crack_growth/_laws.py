@@ -23,6 +23,8 @@ from inspect_plan.probability import Quantity, Values, evaluate
 
 #: Growth in a unit of time, against the stress intensity per MPa of stress, Y·√(πa).
 Rate = Callable[[Array], Array]
+#: C and m, and the ΔK above which they hold.
+Stage = tuple[Array, Array, Array]
 #: Among the values, a factor on all stress ranges. No user's name can collide with it.
 STRESS_FACTOR = "stress factor"
 
@@ -47,12 +49,20 @@ class GrowthLaw(ABC):
     def rate(self, spectrum: Spectrum, values: Values) -> Rate:
         """The law averaged over the stress ranges."""
 
-    def rate_under(self, loading: SteadyLoading, values: Values) -> Rate:
-        """The law averaged over that loading."""
+    def spectrum_under(self, loading: SteadyLoading, values: Values) -> Spectrum:
+        """The stress ranges that the law meets."""
         spectrum = loading.spectrum(values)
         if STRESS_FACTOR in values:
             spectrum = replace(spectrum, scale=spectrum.scale * values[STRESS_FACTOR])
-        return self.rate(spectrum, values)
+        return spectrum
+
+    def rate_under(self, loading: SteadyLoading, values: Values) -> Rate:
+        """The law averaged over that loading."""
+        return self.rate(self.spectrum_under(loading, values), values)
+
+    def stages(self, values: Values) -> tuple[Stage, ...]:
+        """The powers of ΔK that make up the law, in order; none if it has another form."""
+        return ()
 
     def exponent(self, values: Values) -> Array:
         """The slope of the law at large ΔK. It continues paths below the initial size."""
@@ -78,8 +88,11 @@ class Paris(GrowthLaw):
         parse_fields(self, "C", "m", "threshold")
 
     def rate(self, spectrum: Spectrum, values: Values) -> Rate:
+        return spectrum.power_law(*self.stages(values)[0])
+
+    def stages(self, values: Values) -> tuple[Stage, ...]:
         coefficient = np.maximum(evaluate(self.C, values), 0.0)
-        return spectrum.power_law(coefficient, self.exponent(values), evaluate(self.threshold, values))
+        return ((coefficient, self.exponent(values), evaluate(self.threshold, values)),)
 
     def exponent(self, values: Values) -> Array:
         return _exponent(self.m, values)
@@ -107,12 +120,19 @@ class TwoStage(GrowthLaw):
         parse_fields(self, "C1", "m1", "C2", "m2", "threshold")
 
     def rate(self, spectrum: Spectrum, values: Values) -> Rate:
+        (c1, m1, threshold), (c2, m2, knee) = self.stages(values)
+        return spectrum.two_power_laws((c1, m1), (c2, m2), knee, threshold)
+
+    def stages(self, values: Values) -> tuple[Stage, ...]:
         c1, c2 = evaluate(self.C1, values), evaluate(self.C2, values)
         m1, m2 = _exponent(self.m1, values), _exponent(self.m2, values)
         still = (c1 <= 0) | (c2 <= 0)
         knee = np.where(still, 1.0, (c2 / c1) ** (1 / (m1 - m2)))
-        lower, upper = (np.where(still, 0.0, c1), m1), (np.where(still, 0.0, c2), m2)
-        return spectrum.two_power_laws(lower, upper, knee, evaluate(self.threshold, values))
+        threshold = evaluate(self.threshold, values)
+        return (
+            (np.where(still, 0.0, c1), m1, threshold),
+            (np.where(still, 0.0, c2), m2, np.maximum(knee, threshold)),
+        )
 
     def exponent(self, values: Values) -> Array:
         return _exponent(self.m2, values)

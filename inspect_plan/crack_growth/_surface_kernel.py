@@ -2,7 +2,10 @@
 
 The walk's variable is ln a + ln c, which still advances where one of the two points stands still. It hands
 out the next stress intensities and takes back the growth rates, so that a law written in Python can drive it
-as well as the compiled power law. It is one file because Numba's cache notices changes file by file.
+as well as a compiled one. It is one file because Numba's cache notices changes file by file.
+
+Where Y breaks or a compiled law changes its piece, a step keeps to the side on which it began, and is then
+cut back to that place. So no step sees a jump.
 """
 
 import math
@@ -14,10 +17,11 @@ from inspect_plan._arrays import Array
 from inspect_plan.crack_growth._compile import compiled, inlined
 from inspect_plan.crack_growth._path import LARGEST_SIZE
 
-#: The state, the plates, the ln a at which Y breaks; the axis and ascending targets (k, n) on it; and
-#: the points (3, k, n) found there.
-Walk = tuple[Array, Array, Array, int, Array, Array]
-
+#: The state, the plates, the ln a at which Y breaks, the gains at which the law does; the axis and ascending
+#: targets (k, n) on it; and the points (3, k, n) found there.
+Walk = tuple[Array, Array, Array, Array, int, Array, Array]
+#: The coefficients and exponents of `_law_pieces.Pieces`.
+Law = tuple[Array, Array]
 
 # A row of `plates`, as `SurfaceCrack.numbers` lays it out. Branches of Mk follow, as (ln v, w, ln up_to):
 # those for membrane stress, then as many for bending.
@@ -26,17 +30,22 @@ _THICKNESS, _LOG_THICKNESS, _WIDTH, _MEMBRANE, _BENDING, _SURFACE_FACTOR, _LOG_S
 )
 # A row of `state`. A point is (time, ln a, ln c); there are seven slopes of it in a step.
 POINT, _TRIAL, _SLOPES = 0, 3, 6
-_STEP, _STAGE, _ATTEMPTS, _AIM, _BUDGET, _CAUTION, NEXT_TARGET, _SIZE_A, _SIZE_C, _STATE_SIZE = range(27, 37)
+_STEP, _STAGE, _ATTEMPTS, _AIM, _BUDGET, _CAUTION, NEXT_TARGET, _SIZE_A, _SIZE_C = range(27, 36)
+# For each of the two points, the law's piece, and the one above if it slides between them. Then whether a
+# point has ceased to slide.
+_PIECE, _PIECE_ABOVE, _SLID_OFF, _STATE_SIZE = 36, 38, 40, 41
 
 _TOLERANCE, _ACCEPTED = 3e-7, 40.0  # the estimate that a step aims at, and the multiple that passes
 _MOST_CAUTION = 1000.0
 # A threshold makes the rate jump once for each class of a histogram. Past this many steps the tolerance
 # widens, so that thousands of small jumps are averaged over, not chased one by one.
-_STEPS_AT_FULL_TOLERANCE, _STEPS_AMONG_MANY_JUMPS, _MANY_JUMPS = 400, 25, 50
+_STEPS_AT_FULL_TOLERANCE, _STEPS_AMONG_MANY_JUMPS = 400, 25
+_CUT_STEPS, _CUT_STEPS_PER_LEVEL = 2000, 10  # beyond, the law is taken as it comes, so that every walk ends
 _FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.15, 1e-11, 2.0
 _SIDE_BY_SIDE = 8
 _SLOWEST_RATE = 1e-100
-_NUDGE = 1e-9  # past a break in Mk, in ln a
+_NUDGE = 1e-9  # past a break in Mk or in the law, in ln a or ln gain
+_DIFFERENCE = 1e-6  # in ln a and ln c
 _LOG_LARGEST = math.log(LARGEST_SIZE)
 
 # Dormand and Prince (1980), orders 5 and 4, with Shampine's (1986) interpolant.
@@ -132,14 +141,17 @@ def geometry_factors(plates: Array, log_a: Array, log_c: Array, y: Array) -> Non
 
 
 @inlined
-def _gains(state: Array, plates: Array, i: int) -> tuple[float, float]:
-    """Y·√(πa) at both points of the trial. Where it is negative, the crack is pressed shut."""
-    y_a, y_c, a, c = _factors(
-        plates, i, state[i, _TRIAL + 1], state[i, _TRIAL + 2], state[i, POINT + 1] + _NUDGE
-    )
-    state[i, _SIZE_A], state[i, _SIZE_C] = a, c
+def _gains_at(state: Array, plates: Array, i: int, log_a: float, log_c: float) -> tuple[float, ...]:
+    """Y·√(πa) at both points, then a and c. Where Y is negative, the crack is pressed shut."""
+    y_a, y_c, a, c = _factors(plates, i, log_a, log_c, state[i, POINT + 1] + _NUDGE)
     root = math.sqrt(math.pi * a)
-    return 0.0 if y_a < 0 else y_a * root, 0.0 if y_c < 0 else y_c * root
+    return 0.0 if y_a < 0 else y_a * root, 0.0 if y_c < 0 else y_c * root, a, c
+
+
+@compiled
+def _gains_aside(state: Array, plates: Array, i: int, log_a: float, log_c: float) -> tuple[float, ...]:
+    """The same for all but the main loop, compiled once."""
+    return _gains_at(state, plates, i, log_a, log_c)
 
 
 @inlined
@@ -178,6 +190,58 @@ def _share_at(state: Array, i: int, axis: int, target: float) -> float:
 
 
 @compiled
+def _gains_within(state: Array, plates: Array, i: int, share: float) -> tuple[float, ...]:
+    return _gains_aside(state, plates, i, _within(state, i, 1, share), _within(state, i, 2, share))
+
+
+@compiled
+def _share_at_gain(
+    state: Array, plates: Array, i: int, point: int, level: float, high: float, first: float, last: float
+) -> float:
+    """Where that point's gain passes the level, on its way from `first` to `last` at the share `high`.
+
+    By the Illinois rule. The miss is negative before the level, on whichever side that is.
+    """
+    low, sign, kept = 0.0, math.copysign(1 / level, last - level), 0
+    before, beyond = (first - level) * sign, (last - level) * sign
+    for _ in range(100):
+        share = low + (high - low) * before / (before - beyond)
+        miss = (_gains_within(state, plates, i, share)[point] - level) * sign
+        if abs(miss) < 0.1 * _NUDGE:
+            return share
+        if miss < 0:
+            low, before, beyond, kept = share, miss, beyond / 2 if kept > 0 else beyond, 1
+        else:
+            high, beyond, before, kept = share, miss, before / 2 if kept < 0 else before, -1
+    return high
+
+
+@compiled
+def _share_in_pieces(state: Array, plates: Array, levels: Array, i: int, whole: float) -> float:
+    """The share of the step at which a point has just left its piece of the law; or else `whole`."""
+    first, middle = _gains_within(state, plates, i, 0.0), _gains_within(state, plates, i, whole / 2)
+    last, share = _gains_within(state, plates, i, whole), whole
+    for point in range(2):
+        piece, above = int(state[i, _PIECE + point]), int(state[i, _PIECE_ABOVE + point])
+        lowest = levels[i, piece - 1] * (1 - _NUDGE) if piece else -math.inf
+        highest = levels[i, above] * (1 + _NUDGE) if above < levels.shape[1] else math.inf
+        end, gain = whole, last[point]
+        # A gain may leave its piece and return. A parabola tells where it turns.
+        bend = first[point] - 2 * middle[point] + last[point]
+        turn = 0.5 + (first[point] - last[point]) / (4 * bend)
+        if 0 < turn < 1:
+            extreme = _gains_within(state, plates, i, turn * whole)[point]
+            if extreme < lowest or extreme > highest:
+                end, gain = turn * whole, extreme
+        if not lowest < first[point] < highest:
+            return 0.0
+        if gain < lowest or gain > highest:
+            level = lowest if gain < lowest else highest
+            share = min(share, _share_at_gain(state, plates, i, point, level, end, first[point], gain))
+    return share
+
+
+@compiled
 def _finish(state: Array, i: int, axis: int, found: Array, time: float, size_change: float) -> None:
     """Answer the open targets of a crack that has stopped (size_change 0), exploded (inf) or is undefined."""
     for k in range(int(state[i, NEXT_TARGET]), found.shape[1]):
@@ -188,9 +252,29 @@ def _finish(state: Array, i: int, axis: int, found: Array, time: float, size_cha
     state[i, NEXT_TARGET] = found.shape[1]
 
 
+@inlined
+def _most_cut_steps(levels: Array) -> int:
+    return int(_CUT_STEPS + _CUT_STEPS_PER_LEVEL * levels.shape[1])
+
+
+@inlined
+def _smooth_share(walk: Walk, i: int) -> float:
+    """The share of the step up to the first break in Y or in the law; 1 if there is none."""
+    state, plates, breaks, levels, _, _, _ = walk
+    stop = math.inf
+    for k in range(breaks.shape[1]):
+        if state[i, POINT + 1] + _NUDGE < breaks[i, k] < min(state[i, _TRIAL + 1], stop):
+            stop = breaks[i, k]
+    share = 1.0 if stop == math.inf else min(_share_at(state, i, 1, stop), 1 - 1e-15)
+    if levels.shape[1] and state[i, _ATTEMPTS] < _most_cut_steps(levels):
+        return _share_in_pieces(state, plates, levels, i, share)
+    return share
+
+
 @compiled
-def _end_step(state: Array, i: int, breaks: Array, axis: int, targets: Array, found: Array) -> None:
+def _end_step(walk: Walk, i: int) -> None:
     """Judge the step; if it is good, answer the targets in it and move on."""
+    state, _, _, levels, axis, targets, found = walk
     step, error = state[i, _STEP], 0.0
     for own in range(2):
         part = 0.0
@@ -198,7 +282,8 @@ def _end_step(state: Array, i: int, breaks: Array, axis: int, targets: Array, fo
             part += _ERROR[stage] * state[i, _SLOPES + 3 * stage + own]
         error += (step * part / (state[i, _TRIAL] if own == 0 else 1.0)) ** 2
     state[i, _ATTEMPTS] += 1
-    allowed = state[i, _AIM] * max(state[i, _ATTEMPTS] / state[i, _BUDGET], 1.0) ** 4
+    budget = _most_cut_steps(levels) if levels.shape[1] else state[i, _BUDGET]
+    allowed = state[i, _AIM] * max(state[i, _ATTEMPTS] / budget, 1.0) ** 4
     if (state[i, POINT + 1] > state[i, POINT + 2]) != (state[i, _TRIAL + 1] > state[i, _TRIAL + 2]):
         state[i, _CAUTION] = _MOST_CAUTION  # the formulas for a/c below and above 1 do not quite meet
     error = math.sqrt(error) / allowed * (1 + state[i, _CAUTION])
@@ -210,12 +295,8 @@ def _end_step(state: Array, i: int, breaks: Array, axis: int, targets: Array, fo
     )
     next_step = min(step * max((error + 0.12) ** -0.2, 0.1), _LONGEST_STEP)
     if error <= _ACCEPTED or step < _SHORTEST_STEP:
-        stop = math.inf
-        for k in range(breaks.shape[1]):
-            if state[i, POINT + 1] + _NUDGE < breaks[i, k] < min(state[i, _TRIAL + 1], stop):
-                stop = breaks[i, k]
-        share = 1.0 if stop == math.inf else _share_at(state, i, 1, stop)
-        end = state[i, _TRIAL + axis] if stop == math.inf else _within(state, i, axis, share)
+        share = _smooth_share(walk, i)
+        end = _within(state, i, axis, share) if share < 1 else state[i, _TRIAL + axis]
         k = int(state[i, NEXT_TARGET])
         while k < len(targets) and targets[k, i] <= end + (1e-13 if axis else 0.0):
             reached = _share_at(state, i, axis, min(targets[k, i], end))
@@ -224,11 +305,12 @@ def _end_step(state: Array, i: int, breaks: Array, axis: int, targets: Array, fo
             k += 1
         state[i, NEXT_TARGET] = k
         for own in range(3):
-            if stop != math.inf:
+            if share < 1:
                 state[i, _TRIAL + own] = _within(state, i, own, share)
             state[i, POINT + own] = state[i, _TRIAL + own]
             state[i, _SLOPES + own] = state[i, _SLOPES + 18 + own]
-        if stop != math.inf:  # start afresh, so that it does not matter in which step the break fell
+        # Start afresh, so that it does not matter in which step the break fell.
+        if share < 1 or state[i, _SLID_OFF]:
             state[i, _STAGE], next_step = 0, _FIRST_STEP
         if max(state[i, POINT + 1], state[i, POINT + 2]) > _LOG_LARGEST:
             _finish(state, i, axis, found, state[i, POINT], math.inf)
@@ -236,10 +318,9 @@ def _end_step(state: Array, i: int, breaks: Array, axis: int, targets: Array, fo
 
 
 @inlined
-def _advance(
-    state: Array, i: int, rate_a: float, rate_c: float, breaks: Array, axis: int, targets: Array, found: Array
-) -> None:
+def _advance(walk: Walk, i: int, rate_a: float, rate_c: float) -> None:
     """Take the growth rates at the trial point, and set the next one."""
+    state, _, _, _, axis, _, found = walk
     stage = int(state[i, _STAGE])
     rate_a, rate_c = rate_a / state[i, _SIZE_A], rate_c / state[i, _SIZE_C]
     total = rate_a + rate_c
@@ -257,7 +338,7 @@ def _advance(
         state[i, _SLOPES + 3 * stage + 2] = rate_c / total
         state[i, _STAGE] = stage + 1
         if stage == 6:
-            _end_step(state, i, breaks, axis, targets, found)
+            _end_step(walk, i)
     stage = int(state[i, _STAGE])
     time = log_a = log_c = 0.0
     for earlier in range(stage):
@@ -270,13 +351,13 @@ def _advance(
     state[i, _TRIAL + 2] = state[i, POINT + 2] + state[i, _STEP] * log_c
 
 
-def start_walk(log_a: Array, log_c: Array, jumps: int) -> Array:
-    """The state of walks that begin at those sizes. `jumps` is how often the rate may jump or kink."""
+def start_walk(log_a: Array, log_c: Array, jumps: bool, many: bool) -> Array:
+    """The state of walks from those sizes. With `jumps`, the rate jumps or kinks at places not known."""
     state = np.zeros((len(log_a), _STATE_SIZE))
     for point in (POINT, _TRIAL):
         state[:, point + 1], state[:, point + 2] = log_a, log_c
     state[:, _STEP], state[:, _AIM] = _FIRST_STEP, _TOLERANCE / (100 if jumps else 1)
-    state[:, _BUDGET] = _STEPS_AMONG_MANY_JUMPS if jumps > _MANY_JUMPS else _STEPS_AT_FULL_TOLERANCE
+    state[:, _BUDGET] = _STEPS_AMONG_MANY_JUMPS if many else _STEPS_AT_FULL_TOLERANCE
     return state
 
 
@@ -286,27 +367,107 @@ def walk_one_stage(walk: Walk, rows: Any, rates: Array, gains: Array, first: boo
 
     Returns the number of walks that have targets left.
     """
-    state, plates, breaks, axis, targets, found = walk
+    state, plates, _, _, _, targets, _ = walk
     for j in range(0 if first else len(rows)):
         if state[rows[j], NEXT_TARGET] < len(targets):
-            _advance(state, rows[j], rates[0, j], rates[1, j], breaks, axis, targets, found)
+            _advance(walk, rows[j], rates[0, j], rates[1, j])
     still_open = 0
     for j in range(len(rows)):
-        if state[rows[j], NEXT_TARGET] < len(targets):
-            gains[0, j], gains[1, j] = _gains(state, plates, rows[j])
+        i = rows[j]
+        if state[i, NEXT_TARGET] < len(targets):
+            trial = _gains_at(state, plates, i, state[i, _TRIAL + 1], state[i, _TRIAL + 2])
+            gains[0, j], gains[1, j], state[i, _SIZE_A], state[i, _SIZE_C] = trial
             still_open += 1
     return still_open
 
 
+@inlined
+def _rate(law: Law, i: int, piece: int, gain: float) -> float:
+    coefficients, exponents = law
+    rate = 0.0 * gain
+    for stage in range(exponents.shape[1]):
+        coefficient, m = coefficients[i, piece, stage], exponents[i, stage]
+        if coefficient != 0:
+            rate += coefficient * (gain * gain * gain if m == 3 else gain**m)
+    return rate
+
+
 @compiled
-def walk_power_law(walk: Walk, rows: Any, rates: Array, gains: Array, law: Array) -> None:
-    """Walk to the end, at the rate law[0]·gain^law[1]. A few go side by side, to keep the core busy."""
+def _piece_at(levels: Array, i: int, gain: float) -> int:
+    low, high = 0, levels.shape[1]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if gain > levels[i, middle] else (low, middle)
+    return low
+
+
+@compiled
+def _holding_rate(state: Array, plates: Array, i: int, point: int, gain: float, other_rate: float) -> float:
+    """The rate at which a point keeps its gain while the other grows; inf if its own growth raises it."""
+    log_a, log_c = state[i, _TRIAL + 1], state[i, _TRIAL + 2]
+    by_a = (_gains_aside(state, plates, i, log_a + _DIFFERENCE, log_c)[point] - gain) / state[i, _SIZE_A]
+    by_c = (_gains_aside(state, plates, i, log_a, log_c + _DIFFERENCE)[point] - gain) / state[i, _SIZE_C]
+    own, other = (by_c, by_a) if point else (by_a, by_c)
+    return -other_rate * other / own if own < 0 else math.inf
+
+
+@compiled
+def _choose_pieces(walk: Walk, law: Law, i: int, gains: tuple[float, float]) -> None:
+    """Each point takes the piece that its gain is in, unless it slides along a jump.
+
+    It does so if above the jump its own growth takes the gain down, and below it the other point's growth
+    takes it up. Two gains cannot both stay, so one point slides at most: the one that did, if it still can.
+    """
+    state, plates, _, levels, _, _, _ = walk
+    first = int(state[i, _PIECE + 1] != state[i, _PIECE_ABOVE + 1])
+    for point in range(2):
+        state[i, _PIECE + point] = state[i, _PIECE_ABOVE + point] = _piece_at(levels, i, gains[point])
+    for point in (first, 1 - first):
+        gain = gains[point]
+        below = _piece_at(levels, i, gain * (1 - 3 * _NUDGE))
+        above = _piece_at(levels, i, gain * (1 + 3 * _NUDGE))
+        if below < above:
+            other = _rate(law, i, int(state[i, _PIECE + 1 - point]), gains[1 - point])
+            holding = _holding_rate(state, plates, i, point, gain, other)
+            if _rate(law, i, below, gain) < holding < _rate(law, i, above, gain):
+                state[i, _PIECE + point], state[i, _PIECE_ABOVE + point] = below, above
+                return
+
+
+@inlined
+def _rates_in_pieces(walk: Walk, law: Law, i: int, gains: tuple[float, float]) -> tuple[float, float]:
+    """The rates at both points. One that slides grows just so fast that its gain stays (Filippov's rule)."""
+    state, plates, _, levels, _, _, _ = walk
+    if state[i, _STAGE] == 0 or state[i, _ATTEMPTS] >= _most_cut_steps(levels):
+        _choose_pieces(walk, law, i, gains)
+    state[i, _SLID_OFF] = 0
+    rates = (
+        _rate(law, i, int(state[i, _PIECE]), gains[0]),
+        _rate(law, i, int(state[i, _PIECE + 1]), gains[1]),
+    )
+    for point in range(2):
+        if state[i, _PIECE + point] != state[i, _PIECE_ABOVE + point]:
+            above = _rate(law, i, int(state[i, _PIECE_ABOVE + point]), gains[point])
+            rate = _holding_rate(state, plates, i, point, gains[point], rates[1 - point])
+            if not rates[point] < rate < above:
+                state[i, _SLID_OFF], state[i, _CAUTION] = 1, _MOST_CAUTION
+                rate = above if rate >= above else rates[point]
+            return (rates[0], rate) if point else (rate, rates[1])
+    return rates
+
+
+@compiled
+def walk_pieces(walk: Walk, rows: Any, rates: Array, gains: Array, law: Law) -> None:
+    """Walk to the end, at the rates of `_law_pieces.Pieces`. A few go side by side, to keep the core busy."""
     for start in range(0, len(rows), _SIDE_BY_SIDE):
-        group, first = rows[start : start + _SIDE_BY_SIDE], len(rows) > 0
-        while walk_one_stage(walk, group, rates, gains, first):
-            first = False
-            for j in range(len(group)):
-                coefficient, m = law[0, start + j], law[1, start + j]
-                for point in range(2):
-                    gain = gains[point, j]
-                    rates[point, j] = coefficient * (gain * gain * gain if m == 3 else gain**m)
+        # With a literal False in place of the count, Numba would compile the stage twice.
+        group, stages = rows[start : start + _SIDE_BY_SIDE], 0
+        while walk_one_stage(walk, group, rates, gains, stages == 0):
+            stages += 1
+            for j, i in enumerate(group):
+                if law[0].shape[1] > 1:
+                    both = gains[0, j], gains[1, j]
+                    rates[0, j], rates[1, j] = _rates_in_pieces(walk, law, i, both)
+                else:
+                    for point in range(2):
+                        rates[point, j] = _rate(law, i, 0, gains[point, j])

@@ -4,6 +4,7 @@ import numpy as np
 
 from inspect_plan._arrays import Array
 from inspect_plan.crack_growth import _surface_kernel as kernel
+from inspect_plan.crack_growth._law_pieces import has_small_jumps, law_pieces
 from inspect_plan.crack_growth._laws import GrowthLaw
 from inspect_plan.crack_growth._loading import SteadyLoading
 from inspect_plan.crack_growth._numbers import select
@@ -13,7 +14,7 @@ from inspect_plan.crack_growth._surface import SurfaceCrack
 from inspect_plan.crack_growth._threads import in_blocks
 from inspect_plan.probability import Values
 
-_SAMPLES_AT_ONCE = 2048
+_SAMPLES_AT_ONCE, _PIECES_AT_ONCE = 2048, 2**17
 
 
 class SurfacePath:
@@ -30,6 +31,10 @@ class SurfacePath:
     ) -> None:
         self._geometry, self._law, self._loading, self._values = geometry, law, loading, values
         self._log_sizes = np.log([depth, half_length])
+        ranges = loading.spectrum(values).ranges
+        self._classes = (
+            ranges if isinstance(ranges, DiscreteRanges) and not law.is_power_law(values) else None
+        )
 
     def at(self, axis: Axis, targets: Array) -> Points:
         found = np.empty((3, *targets.shape))
@@ -38,7 +43,8 @@ class SurfacePath:
             values, start = select(self._values, block), self._log_sizes[:, block]
             found[:, :, block] = self._points(values, start, Points._fields.index(axis), targets[:, block])
 
-        in_blocks(answer, targets.shape[1], _SAMPLES_AT_ONCE)
+        pieces = len(self._classes.ranges) if self._classes and not has_small_jumps(self._classes) else 1
+        in_blocks(answer, targets.shape[1], min(_SAMPLES_AT_ONCE, 1 + _PIECES_AT_ONCE // max(pieces, 1)))
         found[Points._fields.index(axis)] = targets
         return Points(*found)
 
@@ -65,16 +71,19 @@ class SurfacePath:
 
     def _walk(self, values: Values, start: Array, axis: int, targets: Array) -> Array:
         count = targets.shape[1]
-        separable, ranges = self._law.is_power_law(values), self._loading.spectrum(values).ranges
-        jumps = len(ranges.ranges) if isinstance(ranges, DiscreteRanges) and not separable else 0
-        state, found = kernel.start_walk(start[0], start[1], jumps), np.empty((3, *targets.shape))
-        walk = (state, *self._geometry.numbers(values, count), axis, targets, found)
-        rate = self._law.rate_under(self._loading, values)
+        pieces = law_pieces(self._law, self._loading, values, count)
+        classes = self._classes if pieces is None else None
+        state = kernel.start_walk(
+            start[0], start[1], bool(classes), bool(classes and has_small_jumps(classes))
+        )
+        found = np.empty((3, *targets.shape))
+        levels = np.empty((count, 0)) if pieces is None else pieces.levels
+        walk = (state, *self._geometry.numbers(values, count), levels, axis, targets, found)
         rows, gains = np.arange(count), np.ones((2, count))
-        if separable:
-            law = np.array([rate(gains[0]), np.full(count, self._law.exponent(values))])
-            kernel.walk_power_law(walk, rows, gains.copy(), gains, law)
+        if pieces is not None:
+            kernel.walk_pieces(walk, rows, gains.copy(), gains, (pieces.coefficients, pieces.exponents))
             return found
+        rate = self._law.rate_under(self._loading, values)
         still_open = kernel.walk_one_stage(walk, rows, gains, gains, True)
         while still_open:
             if 1.3 * still_open + 16 < len(rows):

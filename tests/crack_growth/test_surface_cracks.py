@@ -101,6 +101,56 @@ def test_a_histogram_with_a_threshold_matches_solve_ivp():
     assert cracks.life == pytest.approx([grow_by_ode(rate, depth=a, **plate)[0] for a in sizes], rel=1e-5)
 
 
+def life_by_small_steps(rate, v, step=4e-4):
+    """Euler's method at a weld toe. Where a point slides along a jump, it zigzags close to it."""
+    a, c, life = v["a0"], v["a0"] / v["aspect"], 0.0
+    while a < 0.8 * v["B"]:
+        rates = []
+        for angle, z in ((math.pi / 2, a), (0.0, min(a, 0.15))):
+            y, mk = newman_raju(a, c, v["B"], 2000, angle), bs7910_mk(z, v["B"], v["L"])
+            both = (1 - v["bending"]) * y[0] * mk[0] + v["bending"] * y[1] * mk[1]
+            rates.append(rate(both * math.sqrt(math.pi * a)))
+        time = step / (rates[0] / a + rates[1] / c)
+        a, c, life = a + time * rates[0], c + time * rates[1], life + time
+    return life
+
+
+@pytest.mark.parametrize(
+    ("threshold", "values"),
+    [
+        (107, {"a0": 0.751, "B": 21.9, "aspect": 1.523, "bending": 0.36, "L": 41.5}),
+        # In these the deepest point meets the jump while the ends slide along it.
+        (71.3, {"a0": 0.206, "B": 40.8, "aspect": 0.349, "bending": 0.99, "L": 30.2}),
+        (84.5, {"a0": 0.157, "B": 35.2, "aspect": 0.761, "bending": 0.0, "L": 46.7}),
+    ],
+)
+@pytest.mark.parametrize("rare_classes", [0, 200])
+def test_a_point_may_slide_along_the_threshold(threshold, values, rare_classes):
+    classes = dict.fromkeys(np.linspace(3, 200, rare_classes), 0.01) | {10: 1e7, 40: 1e5, 160: 100}
+    ranges, counts = np.array(list(classes.items())).T
+    loading = cg.HistogramLoading(stress_ranges=ranges, counts=counts, cycles_per_year=counts.sum())
+    grown = model(geometry=WELDED, law=cg.Paris(C=5e-13, m=3, threshold=threshold), loading=loading)
+
+    def rate(gain):
+        return 5e-13 * float(counts @ ((gain * ranges) ** 3 * (gain * ranges > threshold)))
+
+    assert grown.realise(values, 1).life[0] == pytest.approx(life_by_small_steps(rate, values), rel=1e-3)
+
+
+def test_two_stages_under_a_histogram_match_solve_ivp():
+    ranges, counts = np.geomspace(10, 200, 8), np.geomspace(1e6, 10, 8)
+    loading = cg.HistogramLoading(stress_ranges=ranges, counts=counts, cycles_per_year=counts.sum())
+    sizes = np.geomspace(0.3, 3, 3)
+    cracks = model(law=STAGES, loading=loading).realise({**ONE, "a0": sizes}, 3)
+
+    def rate(gain):
+        k = gain * ranges
+        return float(counts @ (np.minimum(4.8e-18 * k**5.1, 5.86e-13 * k**2.88) * (k > 63)))
+
+    plate = {"aspect": 0.2, "critical": 20, "thickness": 25, "width": 2000, "tolerance": 1e-12}
+    assert cracks.life == pytest.approx([grow_by_ode(rate, depth=a, **plate)[0] for a in sizes], rel=1e-5)
+
+
 def test_thousands_of_classes_with_a_threshold():
     ranges = np.random.default_rng(3).weibull(1.0, 2000) * 14
     loading = cg.HistogramLoading(stress_ranges=ranges, counts=np.ones(2000), cycles_per_year=1e6)
