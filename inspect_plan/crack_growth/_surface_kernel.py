@@ -37,9 +37,11 @@ _PIECE, _PIECE_ABOVE, _SLID_OFF, _STATE_SIZE = 36, 38, 40, 41
 
 _TOLERANCE, _ACCEPTED = 3e-7, 40.0  # the estimate that a step aims at, and the multiple that passes
 _MOST_CAUTION = 1000.0
-# A threshold makes the rate jump once for each class of a histogram. Past this many steps the tolerance
-# widens, so that thousands of small jumps are averaged over, not chased one by one.
-_STEPS_AT_FULL_TOLERANCE, _STEPS_AMONG_MANY_JUMPS = 400, 25
+# A threshold makes the rate jump once for each class of a histogram. Among many small jumps the tolerance
+# widens after a few steps, so that they are averaged over, not chased one by one.
+_STEPS_AMONG_MANY_JUMPS = 25
+# A slide along a jump that is not known would take endless steps. So a long walk zigzags at a least step.
+_STEPS_OF_ANY_LENGTH, _ZIGZAG_STEP = 400, 2e-3
 _CUT_STEPS, _CUT_STEPS_PER_LEVEL = 2000, 10  # beyond, the law is taken as it comes, so that every walk ends
 _FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.15, 1e-11, 2.0
 _SIDE_BY_SIDE = 8
@@ -282,8 +284,9 @@ def _end_step(walk: Walk, i: int) -> None:
             part += _ERROR[stage] * state[i, _SLOPES + 3 * stage + own]
         error += (step * part / (state[i, _TRIAL] if own == 0 else 1.0)) ** 2
     state[i, _ATTEMPTS] += 1
-    budget = _most_cut_steps(levels) if levels.shape[1] else state[i, _BUDGET]
-    allowed = state[i, _AIM] * max(state[i, _ATTEMPTS] / budget, 1.0) ** 4
+    allowed = state[i, _AIM] * max(state[i, _ATTEMPTS] / state[i, _BUDGET], 1.0) ** 4
+    long = state[i, _ATTEMPTS] > (_most_cut_steps(levels) if levels.shape[1] else _STEPS_OF_ANY_LENGTH)
+    least = _ZIGZAG_STEP if long else _SHORTEST_STEP
     if (state[i, POINT + 1] > state[i, POINT + 2]) != (state[i, _TRIAL + 1] > state[i, _TRIAL + 2]):
         state[i, _CAUTION] = _MOST_CAUTION  # the formulas for a/c below and above 1 do not quite meet
     error = math.sqrt(error) / allowed * (1 + state[i, _CAUTION])
@@ -293,8 +296,8 @@ def _end_step(walk: Walk, i: int) -> None:
         1,
         0.8 * state[i, _CAUTION] if error <= _ACCEPTED else _MOST_CAUTION,
     )
-    next_step = min(step * max((error + 0.12) ** -0.2, 0.1), _LONGEST_STEP)
-    if error <= _ACCEPTED or step < _SHORTEST_STEP:
+    next_step = min(max(step * max((error + 0.12) ** -0.2, 0.1), least), _LONGEST_STEP)
+    if error <= _ACCEPTED or step <= least:
         share = _smooth_share(walk, i)
         end = _within(state, i, axis, share) if share < 1 else state[i, _TRIAL + axis]
         k = int(state[i, NEXT_TARGET])
@@ -357,7 +360,7 @@ def start_walk(log_a: Array, log_c: Array, jumps: bool, many: bool) -> Array:
     for point in (POINT, _TRIAL):
         state[:, point + 1], state[:, point + 2] = log_a, log_c
     state[:, _STEP], state[:, _AIM] = _FIRST_STEP, _TOLERANCE / (100 if jumps else 1)
-    state[:, _BUDGET] = _STEPS_AMONG_MANY_JUMPS if many else _STEPS_AT_FULL_TOLERANCE
+    state[:, _BUDGET] = _STEPS_AMONG_MANY_JUMPS if many else np.inf
     return state
 
 

@@ -134,7 +134,10 @@ def test_a_point_may_slide_along_the_threshold(threshold, values, rare_classes):
     def rate(gain):
         return 5e-13 * float(counts @ ((gain * ranges) ** 3 * (gain * ranges > threshold)))
 
-    assert grown.realise(values, 1).life[0] == pytest.approx(life_by_small_steps(rate, values), rel=1e-3)
+    life = life_by_small_steps(rate, values)
+    assert grown.realise(values, 1).life[0] == pytest.approx(life, rel=1e-3)
+    own = dataclasses.replace(grown, law=cg.CustomLaw(function=lambda k: 5e-13 * k**3, threshold=threshold))
+    assert own.realise(values, 1).life[0] == pytest.approx(life, rel=5e-3)
 
 
 def test_two_stages_under_a_histogram_match_solve_ivp():
