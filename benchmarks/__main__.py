@@ -1,6 +1,7 @@
 """`python -m benchmarks [NAME ...]` prints each ratio, and fails if one misses its "must".
 
 Each benchmark runs in a process of its own, so that its peak memory is its own.
+Each module here is a benchmark with a `measure()`, except `harness` and those that start with an underscore.
 """
 
 import importlib

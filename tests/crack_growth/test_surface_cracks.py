@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from benchmarks.surface_reference import grow_by_ode, newman_raju
+from benchmarks._surface_reference import grow_by_ode, newman_raju
 from inspect_plan import crack_growth as cg
 
 PLATE = cg.SurfaceCrack(thickness="B", width=2000, aspect_ratio="aspect", bending_ratio="bending")
