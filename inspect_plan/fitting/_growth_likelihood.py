@@ -20,7 +20,8 @@ _SPREAD_PRIORS = np.array([1.0, 0.5, 0.5, 0.25, 0.1])
 _EXPONENT_PRIOR = 2.0
 #: No reading is taken to be more exact than this share of a typical size. Computed paths have no error.
 _LEAST_READING_ERROR = 1e-4
-_STEP = 1e-6
+#: Precise readings leave 1e-6 of round-off in the log likelihood, which a small step would magnify.
+_STEP = 1e-3
 _DRAWS_AT_ONCE = 100  # keeps memory small
 
 
@@ -198,6 +199,8 @@ def _standardised(terms: Array, hyper: Hyper) -> tuple[Array, Array]:
 
 
 def with_gradient(function: Callable[[Array], Array], point: Array) -> tuple[float, Array]:
-    """The value and the gradient of a function of points (d, k), by one call."""
-    values = function(point[:, None] + _STEP * np.eye(len(point), len(point) + 1, 1))
-    return float(values[0]), (values[1:] - values[0]) / _STEP
+    """The value and the gradient of a function of points (d, k), by central differences in one call."""
+    steps = _STEP * np.eye(len(point))
+    values = function(point[:, None] + np.column_stack([np.zeros(len(point)), steps, -steps]))
+    above, below = values[1:].reshape(2, -1)
+    return float(values[0]), (above - below) / (2 * _STEP)

@@ -91,6 +91,14 @@ def test_the_likelihood_and_the_bias_are_those_of_a_multinormal():
     assert terms - data.only([1]).terms(hyper) == pytest.approx(data.only([0, 2]).terms(hyper))
 
 
+def test_round_off_does_not_swamp_the_gradient_of_exact_paths():
+    modes, _ = modes_of(simulated(20, noise=0)[0], coupon(), 12)
+    density, point = modes.linearised.log_posterior, modes.hyper._replace(wander=3e-6).unbounded()
+    line = np.linspace(-0.05, 0.05, 41)
+    smooth = [np.polyfit(line, density(point[:, None] + np.outer(axis, line)), 4)[-2] for axis in np.eye(8)]
+    assert with_gradient(density, point)[1] == pytest.approx(smooth, abs=0.01)
+
+
 def test_a_common_departure_is_told_from_wander_and_leaves_the_paris_law_alone():
     frame, _, _ = simulated(80, wander=0.05, bias=BIAS)
     study = coupon(critical_size=50)
