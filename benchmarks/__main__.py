@@ -1,7 +1,7 @@
 """`python -m benchmarks [NAME ...]` prints each ratio, and fails if one misses its "must".
 
 Each benchmark runs in a process of its own, so that its peak memory is its own.
-Each module here is a benchmark with a `measure()`, except `harness` and those that start with an underscore.
+Each module here is a benchmark with a `measure()`, except those that start with an underscore.
 """
 
 import importlib
@@ -9,9 +9,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.harness import Ratio, peak_mib
+from benchmarks._harness import Ratio, peak_mib
 
-NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if path.stem != "harness")
+NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py"))
 
 
 def _line(ratio: Ratio) -> str:

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import inspect_plan as ip
+from benchmarks._harness import CASES, Ratio, seconds
 from benchmarks.growth import damocles_paths
-from benchmarks.harness import CASES, Ratio, seconds
 
 
 def _plan(count: int) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import inspect_plan as ip
-from benchmarks.harness import CASES, Ratio
+from benchmarks._harness import CASES, Ratio
 from case_studies.ship import PAPER
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 import inspect_plan as ip
+from benchmarks._harness import CASES, Ratio, seconds
 from benchmarks._surface_reference import grow_by_ode
-from benchmarks.harness import CASES, Ratio, seconds
 from inspect_plan._arrays import Array
 from inspect_plan.probability import Normal
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 import inspect_plan as ip
-from benchmarks.harness import CASES, Ratio, seconds
+from benchmarks._harness import CASES, Ratio, seconds
 
 TOLERANCE = 0.01
 CHAINS, DRAWS = 2, 2000

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterable
 
 import inspect_plan as ip
-from benchmarks.harness import CASES, Ratio, seconds
+from benchmarks._harness import CASES, Ratio, seconds
 
 
 def measure() -> Iterable[Ratio]:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 import openturns as ot
 
 import inspect_plan as ip
-from benchmarks.harness import CASES, Ratio, seconds
+from benchmarks._harness import CASES, Ratio, seconds
 from inspect_plan.probability import Comparison, Exponential, Lognormal, Normal
 
 #: The problems of one differentiable limit state that is defined everywhere.

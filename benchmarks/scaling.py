@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import inspect_plan as ip
-from benchmarks.harness import CASES, Ratio, peak_mib, seconds
+from benchmarks._harness import CASES, Ratio, peak_mib, seconds
 from inspect_plan.inspection import Record
 from inspect_plan.probability import distribution
 

@@ -4,7 +4,7 @@ import subprocess
 import sys
 from collections.abc import Iterable
 
-from benchmarks.harness import CASES, Ratio, seconds
+from benchmarks._harness import CASES, Ratio, seconds
 
 
 def _python(*arguments: object) -> float:
